@@ -23,6 +23,7 @@ mod pat;
 mod pimc;
 mod prism;
 mod span;
+mod split;
 mod suggest;
 mod symbols;
 mod unit;

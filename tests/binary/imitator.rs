@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::Client;
+use crate::cursor::Cursor;
 use crate::{Folder, findings, verdicts};
 
 /// A model whose automaton `A` starts in `start`.
@@ -166,4 +167,33 @@ fn a_counter_that_nothing_reads_leaves_the_states_finite() {
         "#witness EF(loc[A] = goal)",
     ]);
     assert_eq!(entry[0]["results"][0]["holds"], true);
+}
+
+/// The text after the fix that splits a parameter, if one is offered at the mark.
+fn split(marked: &str) -> Option<String> {
+    let mut cursor = Cursor::new(&[("m.imi", marked)]);
+    let actions = cursor.list("codeAction", json!({"context": {"diagnostics": []}}));
+    let action = actions.iter().find(|it| it["title"].as_str().unwrap().starts_with("Split"))?;
+    cursor.apply(&action["edit"]).pop()
+}
+
+#[test]
+fn a_parameter_that_bounds_from_both_sides_can_be_split() {
+    let automaton = "loc start: invariant x <= 2*p when x ‸= p + 1 & y >= q goto goal; accepting loc goal: invariant True";
+    let text = split(&format!("(* @param p in [1,5] *)\n{}", model("", automaton, ""))).unwrap();
+    for part in [
+        "(* @param p_lower in [1,5] lower *)\n(* @param p_upper in [1,5] upper *)\n",
+        "p_lower, p_upper, q : parameter;",
+        "invariant x <= 2*p_upper when x >= p_lower + 1 & x <= p_upper + 1 & y >= q goto",
+        "y = 0 & p_lower >= 0 & p_upper >= 0 & q >= 0;",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+    let file = ask(&text, &["#synth EF(accepting)"]);
+    assert!(!file["diagnostics"].to_string().contains("lu-violation"));
+    let roles: Vec<&Value> = file["parameters"].as_array().unwrap().iter().map(|it| &it["role"]).collect();
+    assert_eq!(roles, ["lower", "upper", "lower"]);
+
+    // Neither half would be right in a clock update.
+    assert_eq!(split(&model("", &automaton.replace("goto", "do {y := p} goto"), "")), None);
 }

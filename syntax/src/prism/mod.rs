@@ -8,7 +8,6 @@ mod function;
 mod graph_ast;
 mod lower;
 mod parse;
-mod split;
 mod synthesis;
 mod token;
 

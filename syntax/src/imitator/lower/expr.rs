@@ -265,7 +265,7 @@ impl<'a> Lowering<'a> {
 
     fn continuous(&mut self, op: BinaryOp, sides: [(Value, Span); 2], span: Span) -> Option<Value> {
         let is_discrete = sides.each_ref().map(|(value, _)| value.is_discrete());
-        let divisor = sides[1].1;
+        let spans = [sides[0].1, sides[1].1];
         let [left, right] = sides.map(|(value, span)| self.linear(value, span));
         let (left, right) = left.zip(right)?;
         let term = match op {
@@ -281,7 +281,7 @@ impl<'a> Lowering<'a> {
             BinaryOp::Divide
                 if right.value().is_some_and(|it| it.to_rational().is_ok_and(|it| it.is_zero())) =>
             {
-                return Some(self.error(Code::ArithmeticError, divisor, "this divisor is zero"));
+                return Some(self.error(Code::ArithmeticError, spans[1], "this divisor is zero"));
             }
             _ if !op.is_comparison() => {
                 return Some(Value { ty: Type::Rational, term: Term::Linear(Expr::binary(op, left, right)) });
@@ -292,7 +292,11 @@ impl<'a> Lowering<'a> {
                     "a comparison with a clock or a parameter must be linear in the discrete variables too",
                 );
             }
-            _ => Term::Constraint(Expr::timing(self.origin(span), op, left, right)),
+            _ => {
+                let origin = self.origin(span);
+                self.comparisons.insert(origin, spans);
+                Term::Constraint(Expr::timing(origin, op, left, right))
+            }
         };
         Some(Value { ty: Type::Bool, term })
     }

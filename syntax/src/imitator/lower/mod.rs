@@ -18,6 +18,7 @@ mod template;
 mod types;
 mod value;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use paramata_model::{Automata, Budget, Model, ModelKind, Origin};
@@ -56,7 +57,7 @@ pub(crate) fn model<'a>(tree: &'a Tree, input: Input<'a>) -> CompiledModel {
             .find(|item| item.span.start < own_end && is_wanted(&item.kind))
             .map(|item| keyword(item.span))
     };
-    let Lowering { facts, obstacle, origins, scope, model, mut automata, .. } = lowering;
+    let Lowering { facts, obstacle, origins, comparisons, scope, model, mut automata, .. } = lowering;
     let obstacle =
         (facts.diagnostics.iter().any(Diagnostic::is_error).then(|| CompiledModel::HAS_ERRORS.to_owned()))
             .or(obstacle)
@@ -71,6 +72,7 @@ pub(crate) fn model<'a>(tree: &'a Tree, input: Input<'a>) -> CompiledModel {
         initial: first(|kind| matches!(kind, ItemKind::Init(_))),
         formalism: formalism::name(ModelKind::TimedAutomaton, features),
         origins,
+        comparisons,
         automata_scope: Some(scope),
         ..CompiledModel::default()
     }
@@ -87,6 +89,7 @@ struct Lowering<'a> {
     obstacle: Option<String>,
     origins: Origins,
     origin_at: FxHashMap<Span, Origin>,
+    comparisons: HashMap<Origin, [Span; 2]>,
     symbol_at: FxHashMap<Span, usize>,
     referred: FxHashSet<Span>,
     scope: Scope,
@@ -121,6 +124,7 @@ impl<'a> Lowering<'a> {
             obstacle: None,
             origins: Origins::default(),
             origin_at: FxHashMap::default(),
+            comparisons: HashMap::new(),
             symbol_at: FxHashMap::default(),
             referred: FxHashSet::default(),
             scope,
