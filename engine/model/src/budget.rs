@@ -69,6 +69,14 @@ impl Budget {
         Budget { deadline: self.deadline.map(share), ..self.clone() }
     }
 
+    /// A budget that ends after `time`, or earlier if this one does, but has at least `percent` of what is left.
+    pub fn brief(&self, time: Duration, percent: u32) -> Budget {
+        let least = self.time_share(percent).deadline;
+        let deadline =
+            least.zip(self.deadline).map(|(least, most)| least.max(Instant::now() + time).min(most));
+        Budget { deadline, ..self.clone() }
+    }
+
     /// A budget for wrapping up, with at least `time` left and no bound on memory. It can still be cancelled.
     pub fn extended(&self, time: Duration) -> Budget {
         let deadline = self.deadline.map(|deadline| deadline.max(Instant::now() + time));

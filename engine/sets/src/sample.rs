@@ -38,6 +38,22 @@ impl Polyhedron {
         }
         Ok(point)
     }
+
+    /// Like [`sample`](Polyhedron::sample), but at once, and in whatever numbers come. There must be no more
+    /// variables than `dimensions`.
+    pub fn point(&self, dimensions: usize, budget: &Budget) -> Result<Vec<Rational>, Stop> {
+        let mut delta = Rational::ONE;
+        loop {
+            budget.poll()?;
+            delta = delta * Rational::new(1, 1000);
+            let coordinates = (0..dimensions).map(|variable| self.witness().get(variable));
+            let point: Vec<_> =
+                coordinates.map(|it| it.real.to_rational() + it.nudge.to_rational() * &delta).collect();
+            if self.contains(&point) {
+                return Ok(point);
+            }
+        }
+    }
 }
 
 impl Union {

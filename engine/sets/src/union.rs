@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use paramata_model::{Budget, Rational, Stop};
 
-use crate::Polyhedron;
 use crate::meter::Meter;
+use crate::{Constraint, Polyhedron};
 
 /// A finite union of polyhedra. Cloning it is cheap, and the default is the empty set.
 ///
@@ -32,6 +32,11 @@ impl Union {
     /// The pieces, none of which includes another.
     pub fn pieces(&self) -> &[Polyhedron] {
         &self.0
+    }
+
+    /// The constraints of all the pieces.
+    pub fn constraints(&self) -> impl Iterator<Item = &Constraint> {
+        self.0.iter().flat_map(Polyhedron::constraints)
     }
 
     /// Whether the set has no points.

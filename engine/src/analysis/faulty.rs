@@ -80,8 +80,8 @@ impl Faulty<'_, '_> {
                 self.scene.path(&graph.route_to(it.node), it.position, None, &self.context.sets.budget);
             let is_exact = graph.is_whole() && !self.bounds.has_guessed() || it.reached == SetId::ALL;
             let has_parameters = self.scene.is_timed() && !self.context.sets.parameters().is_empty();
-            let reached = has_parameters
-                .then(|| Reached { constraint: self.context.sets.publish(it.reached).text, is_exact });
+            let reached =
+                has_parameters.then(|| Reached { constraint: self.context.sets.text(it.reached), is_exact });
             origins.push(self.record(it.part, Fate::Unknown, reached, path)?);
         }
         if consistent.outer == SetId::NONE {
@@ -99,7 +99,7 @@ impl Faulty<'_, '_> {
             self.context.sets.sample(consistent.inner)?.filter(|_| !sighted.is_empty())
         {
             let is_exact = consistent.is_closed(self.context.sets) && consistent.inner != SetId::ALL;
-            let constraint = is_exact.then(|| self.context.sets.publish(consistent.inner).text);
+            let constraint = is_exact.then(|| self.context.sets.text(consistent.inner));
             // Where the graph is cut off, only the best case is sure to hold this valuation.
             let assume =
                 if self.context.sets.holds(shown.inner, &valuation) { Assume::Worst } else { Assume::Best };
@@ -180,7 +180,7 @@ impl Faulty<'_, '_> {
         let (branch, flaw) =
             match self.bounds.admissible(sets, part.distribution, catalog.distribution(part))? {
                 SetId::NONE => self.bounds.flaw(sets, catalog.distribution(part))?,
-                needed => (None, Flaw::Conflict(sets.publish(needed).text)),
+                needed => (None, Flaw::Conflict(sets.text(needed))),
             };
         let command = &catalog.commands[part.command as usize];
         let origin = branch.map_or(command.origin, |branch| command.branches[branch]);

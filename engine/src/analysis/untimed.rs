@@ -75,6 +75,14 @@ impl Untimed {
         let (solvers, mut context) = self.parts();
         let (consistent, reached) =
             (solvers.consistent(&mut context), solvers.reached(&mut context, &target, question.is_negated));
+        // Where each initial state reaches the goal, each is consistent.
+        let is_from_each = !question.is_negated;
+        let consistent = match is_from_each && consistent.inner != consistent.outer {
+            true => {
+                consistent.tightened(Bracket { outer: SetId::ALL, stop: None, ..reached }, &mut self.sets)
+            }
+            false => consistent,
+        };
         let bracket = question.verdict(consistent, reached, &mut self.sets);
         let mut answer = self.publish(bracket, REACH);
         if question.wants_path(&answer) {

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, VecDeque};
 use paramata_model::{Origin, Rational, Stop};
 use rustc_hash::FxHashMap;
 
+use super::search::distinct;
 use super::{Assume, Bounds, Context, Solver};
 use crate::Compulsion;
 use crate::explore::{Edge, Move, NOWHERE, Node, Route};
-use crate::parameters::SetId;
+use crate::parameters::{SetId, Sets};
 use crate::system::Part;
 
 /// A command that no implementation can meet or avoid under a valuation.
@@ -30,6 +31,8 @@ pub(crate) enum Escape {
 
 /// The most valuations that are tried. Each deeper zone of an endless graph could call for another.
 const MAX_TRIALS: usize = 16;
+/// The most intersections in a trial among many parameters, where each is dear and conflicts can be countless.
+const MAX_BATCHES: usize = 100;
 
 /// The commands, by index, that make a model inconsistent for these valuations, as the graph must show it to be.
 ///
@@ -45,14 +48,10 @@ pub(crate) fn blame(
     for id in 0..distributions.len() as u32 {
         admissible.push(bounds.admissible(context.sets, id, &distributions[id])?);
     }
-    let mut blamed = BTreeMap::new();
+    let (mut blamed, mut distinct_sets) = (BTreeMap::new(), distinct(admissible.clone()));
+    distinct_sets.retain(|set| *set != SetId::NONE);
     for _ in 0..MAX_TRIALS {
-        let mut preferred = required;
-        for set in &admissible {
-            preferred = Some(context.sets.and(preferred, *set)?)
-                .filter(|both| *both != SetId::NONE)
-                .unwrap_or(preferred);
-        }
+        let preferred = meeting_most(context.sets, required, &distinct_sets)?;
         let Some(valuation) = context.sets.sample(preferred)? else { break };
         let found = Solver::solved_at(Assume::Best, &valuation, context)?.unavoidable(context, &valuation)?;
         let mut escapes = Vec::new();
@@ -66,9 +65,27 @@ pub(crate) fn blame(
             return Ok(found);
         }
         found.into_iter().for_each(|(command, blame)| _ = blamed.entry(command).or_insert(blame));
-        required = context.sets.all_of([required].into_iter().chain(escapes))?;
+        escapes.push(required);
+        required = context.sets.conjunction(&escapes)?;
     }
     Ok(blamed)
+}
+
+/// Narrows a set by each of the others in turn, but for those that would leave nothing.
+fn meeting_most(sets: &mut Sets, mut kept: SetId, wanted: &[SetId]) -> Result<SetId, Stop> {
+    let mut batches = vec![wanted];
+    for _ in 0..if sets.has_many_parameters() { MAX_BATCHES } else { usize::MAX } {
+        let Some(batch) = batches.pop().filter(|_| kept != SetId::NONE) else { break };
+        match sets.conjunction(&[&[kept], batch].concat())? {
+            SetId::NONE if batch.len() > 1 => {
+                let (first, second) = batch.split_at(batch.len() / 2);
+                batches.extend([second, first]);
+            }
+            SetId::NONE => {}
+            narrowed => kept = narrowed,
+        }
+    }
+    Ok(kept)
 }
 
 impl Solver {

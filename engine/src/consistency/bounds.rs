@@ -259,10 +259,7 @@ impl Bounds {
                 }
             }
             let needed = conditions.into_iter().filter(|condition| *condition != SetId::ALL);
-            return Ok((
-                None,
-                Flaw::Contradiction(needed.map(|condition| sets.publish(condition).text).collect()),
-            ));
+            return Ok((None, Flaw::Contradiction(needed.map(|condition| sets.text(condition)).collect())));
         };
         let names = sets.names();
         if let Some(Interval { lower, upper }) = intervals.get(failed) {

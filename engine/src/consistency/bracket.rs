@@ -2,6 +2,7 @@
 
 use paramata_model::Stop;
 
+use super::search::Aim;
 use super::{Assume, Context, Forward, Solver, Target};
 use crate::parameters::{SetId, Sets};
 
@@ -93,14 +94,23 @@ impl Solvers {
         if let Some(known) = self.consistent.filter(|known| known.stop != Some(Stop::Cancelled)) {
             return known;
         }
-        let mut bracket = Bracket::UNKNOWN;
-        let is_solved = bracket.note(context.share(70, |context| self.best.solve(context))).is_some();
+        let (mut bracket, mut some) = (Bracket::UNKNOWN, SetId::NONE);
+        match context.share(50, |context| self.scout(context, None)) {
+            Ok(Some(SetId::NONE)) => return *self.consistent.insert(Bracket::exactly(SetId::NONE)),
+            Ok(Some(found)) if self.is_certain(context) => some = found,
+            _ => {}
+        }
+        let solved = context.for_whole_set(some != SetId::NONE, |context| self.best.solve(context));
+        let is_solved = bracket.note(solved).is_some();
         let outer = bracket.note(context.with_grace(|context| self.best.initial_value(context)));
         bracket.outer = outer.unwrap_or(SetId::ALL);
-        if !is_solved {
+        debug_assert!(lies_within(some, bracket.outer, context.sets));
+        if !is_solved && some != SetId::NONE {
+            bracket.inner = some;
+        } else if !is_solved {
             salvage(&mut bracket, context);
         } else if self.is_certain(context) {
-            bracket.inner = outer.unwrap_or(SetId::NONE);
+            bracket.inner = outer.unwrap_or(some);
         } else if bracket.outer != SetId::NONE
             && bracket.note(context.share(70, |context| self.worst.solve(context))).is_some()
         {
@@ -111,29 +121,61 @@ impl Solvers {
         *self.consistent.insert(bracket)
     }
 
+    /// What the search for one valuation finds, if it is worth making. With so few parameters that sets can be
+    /// drawn, the whole set is no dearer.
+    fn scout(&mut self, context: &mut Context<'_>, aim: Option<Aim<'_>>) -> Result<Option<SetId>, Stop> {
+        if context.sets.parameters().len() <= 2 || !context.graph.is_whole() {
+            return Ok(None);
+        }
+        if self.best.values.is_empty() {
+            let Some(premise) = self.best.premise(context)? else { return Ok(Some(SetId::NONE)) };
+            self.best.grant(context, premise)?;
+        }
+        let start = self.best.premise.as_ref().map_or(context.sets.domain(), |it| &it.region.whole).clone();
+        self.best.search(context, start, aim).map(Some)
+    }
+
     /// For each node, valuations under which it is certainly consistent.
     pub fn certainly_consistent(&mut self, context: &mut Context<'_>) -> Result<Vec<SetId>, Stop> {
         self.worst.solve(context)?;
         Ok(self.worst.values.clone())
     }
 
-    /// Where an implementation reaches the target: from some initial node if `from_any`, and else from each.
+    /// Where an implementation reaches the target: from some initial node if `from_any`, and else from each. The
+    /// result speaks only of valuations that make the model consistent.
     pub fn reached(&mut self, context: &mut Context<'_>, target: &Target, from_any: bool) -> Bracket {
-        let mut bracket = Bracket { stop: self.consistent(context).stop, ..Bracket::UNKNOWN };
-        if !self.best.is_solved {
-            return bracket;
+        let consistent = self.consistent(context);
+        let (mut bracket, mut some) = (Bracket { stop: consistent.stop, ..Bracket::UNKNOWN }, SetId::NONE);
+        if consistent.outer == SetId::NONE {
+            return Bracket::exactly(SetId::NONE);
         }
-        let (found, is_all) =
-            context.share(70, |context| reach(&mut self.best, context, target, from_any, &mut bracket));
+        match context.share(50, |context| self.scout(context, Some((target, from_any)))) {
+            Ok(Some(SetId::NONE)) => return Bracket::exactly(SetId::NONE),
+            Ok(Some(found)) if self.is_certain(context) => some = found,
+            _ => {}
+        }
+        if !self.best.is_solved {
+            return Bracket { inner: some, ..bracket };
+        }
+        let (found, is_all) = context.for_whole_set(some != SetId::NONE, |context| {
+            reach(&mut self.best, context, target, from_any, &mut bracket)
+        });
         if is_all {
+            debug_assert!(lies_within(some, found, context.sets));
             bracket.outer = found;
         }
         bracket.inner = match self.is_certain(context) || found == SetId::NONE {
+            true if !is_all && some != SetId::NONE => some,
             true => found,
             false => reach(&mut self.worst, context, target, from_any, &mut bracket).0,
         };
         bracket
     }
+}
+
+/// Unless the budget runs out, whether the search and the fixed point agree.
+fn lies_within(some: SetId, all: SetId, sets: &mut Sets) -> bool {
+    sets.without(some, all).unwrap_or(SetId::NONE) == SetId::NONE
 }
 
 /// Consistency for this many steps.
@@ -167,8 +209,10 @@ fn reach(
     let missing =
         (!context.graph.has_all_initial()).then_some(SetId::from_truth(solver.bounds.assume == Assume::Best));
     let values = initial.chain(missing);
-    let found =
-        context.sets.with_grace(|sets| if from_any { sets.any_of(values) } else { sets.all_of(values) });
+    let found = context.sets.with_grace(|sets| {
+        let found = if from_any { sets.any_of(values) } else { sets.all_of(values) };
+        sets.and(found?, solver.granted)
+    });
     bracket.note(found).map_or((SetId::NONE, false), |found| (found, is_all))
 }
 

@@ -60,9 +60,9 @@ impl Forward {
             if calls.len() > depth {
                 continue;
             }
-            match solver.step(context, node, |_, target| {
-                known(levels, table, target, left - 1).unwrap_or(SetId::ALL)
-            })? {
+            match solver
+                .step(context, node, |target| known(levels, table, target, left - 1).unwrap_or(SetId::ALL))?
+            {
                 SetId::ALL => levels[node as usize].0 = left,
                 SetId::NONE => levels[node as usize].1 = left,
                 set => _ = table.insert((node, left), set),

@@ -16,7 +16,11 @@ mod bracket;
 mod forward;
 mod moves;
 mod reach;
+mod region;
+mod search;
 mod witness;
+
+use std::time::Duration;
 
 use paramata_model::{Rational, Stop};
 
@@ -29,6 +33,7 @@ pub(crate) use bracket::{Bracket, Solvers, consistent_for};
 use forward::Forward;
 use moves::MoveCache;
 pub(crate) use reach::{Target, route_to};
+use search::Premise;
 pub(crate) use witness::Chain;
 
 /// The equations of one graph under one assumption, and a solution that tightens towards the greatest.
@@ -38,6 +43,9 @@ pub(crate) struct Solver {
     /// For each node, the valuations under which it is consistent; more of them until `is_solved`.
     values: Vec<SetId>,
     is_solved: bool,
+    premise: Option<Premise>,
+    /// The valuations outside which the model is inconsistent by the premise, and `values` mean nothing.
+    granted: SetId,
 }
 
 /// What a solver works on.
@@ -55,6 +63,16 @@ impl Context<'_> {
         self.sets.with_budget(share, |sets| work(&mut Context { graph, catalog, sets }))
     }
 
+    /// Runs `work`, which is to find a whole set. Among many parameters that seldom ends unless it ends soon, so
+    /// it gets little time once it `is_optional`.
+    pub fn for_whole_set<T>(&mut self, is_optional: bool, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
+        let Context { graph, catalog, .. } = *self;
+        let share = self.sets.budget.time_share(70);
+        let is_brief = is_optional && self.sets.has_many_parameters();
+        let share = if is_brief { share.brief(Duration::from_secs(1), 4) } else { share };
+        self.sets.with_budget(share, |sets| work(&mut Context { graph, catalog, sets }))
+    }
+
     fn with_grace<T>(&mut self, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
         let Context { graph, catalog, .. } = *self;
         self.sets.with_grace(|sets| work(&mut Context { graph, catalog, sets }))
@@ -68,6 +86,8 @@ impl Solver {
             moves: MoveCache::default(),
             values: Vec::new(),
             is_solved: false,
+            premise: None,
+            granted: SetId::ALL,
         }
     }
 
@@ -97,7 +117,7 @@ impl Solver {
         let missing =
             if context.graph.has_all_initial() { SetId::ALL } else { self.unexpanded_value(context, None) };
         let known = context.graph.initial().filter_map(|node| self.values.get(node as usize).copied());
-        context.sets.all_of(known.chain([missing]))
+        context.sets.all_of(known.chain([missing, self.granted]))
     }
 
     /// What to assume of a node whose moves are not known, or else of one that is still missing.

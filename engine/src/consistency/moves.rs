@@ -36,16 +36,14 @@ impl Solver {
         &mut self,
         context: &mut Context<'_>,
         node: Node,
-        value: impl Fn(&Solver, Node) -> SetId,
+        value: impl Fn(Node) -> SetId,
     ) -> Result<SetId, Stop> {
         let mut all = SetId::ALL;
         for it in context.graph.moves(node) {
-            let is_safe = |target: &Node| *target == NOWHERE || value(self, *target) == SetId::ALL;
+            let is_safe = |target: &Node| *target == NOWHERE || value(*target) == SetId::ALL;
             let set = match it.targets.iter().all(is_safe) {
                 true => self.admissible(context, it.shape)?,
-                false => {
-                    self.supported(context, it.shape, &outcomes(it, |target| value(self, target)), None)?
-                }
+                false => self.supported(context, it.shape, &outcomes(it, &value), None)?,
             };
             // A move matters only under the valuations that enable it.
             let enabled = self.bounds.narrow(context.sets, it.enabled);
@@ -116,7 +114,7 @@ impl Solver {
 }
 
 /// An outcome that leads nowhere harms nothing.
-fn outcomes(it: Move<'_>, value: impl Fn(Node) -> SetId) -> Vec<SetId> {
+pub(super) fn outcomes(it: Move<'_>, value: impl Fn(Node) -> SetId) -> Vec<SetId> {
     it.targets.iter().map(|target| if *target == NOWHERE { SetId::ALL } else { value(*target) }).collect()
 }
 

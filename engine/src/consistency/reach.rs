@@ -4,10 +4,13 @@
 //! positive probability to a node that reaches it.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use paramata_model::{Rational, Stop};
 use rustc_hash::FxHashMap;
 
+use super::moves::outcomes;
+use super::search::Test;
 use super::{Assume, Bounds, Context, Solver};
 use crate::explore::{Edge, Move, NOWHERE, Node, Route};
 use crate::parameters::{SetId, Sign};
@@ -34,7 +37,7 @@ impl Solver {
         target: &Target,
         reach: &mut Vec<SetId>,
     ) -> Result<(), Stop> {
-        let graph = context.graph;
+        let (graph, values) = (context.graph, self.values.clone());
         reach.resize(graph.len(), SetId::NONE);
         let Some(steps) = target.steps else { return Ok(()) };
         let mut grown = Vec::new();
@@ -71,7 +74,11 @@ impl Solver {
                         continue;
                     }
                     let (it, outcome) = graph.outcome(source, edge);
-                    let takes = self.takes(context, it, outcome)?;
+                    let takes = self.takes(context, it, outcome, &values)?;
+                    let takes = self
+                        .premise
+                        .as_mut()
+                        .map_or(Ok(takes), |it| it.region.settle(context.sets, takes))?;
                     let gained = context.sets.all_of([reaches, consistent, takes])?;
                     reach[source as usize] = context.sets.or(old, gained)?;
                     grown.extend((reach[source as usize] != old).then_some(source));
@@ -85,7 +92,13 @@ impl Solver {
 
     /// Where an implementation can give an outcome a positive probability, given that the move's node and
     /// the outcome's target are consistent.
-    fn takes(&mut self, context: &mut Context<'_>, it: Move<'_>, outcome: usize) -> Result<SetId, Stop> {
+    pub(super) fn takes(
+        &mut self,
+        context: &mut Context<'_>,
+        it: Move<'_>,
+        outcome: usize,
+        values: &[SetId],
+    ) -> Result<SetId, Stop> {
         let catalog = context.catalog;
         let (parts, branches) = (&catalog.shapes[it.shape].parts, catalog.branches(it.shape, outcome));
         let (mut takes, mut has_choice) = (self.bounds.narrow(context.sets, it.enabled), false);
@@ -97,20 +110,28 @@ impl Solver {
         }
         // A lone command can keep all its consistent branches at once. Partners may have to give some up.
         if has_choice && takes != SetId::NONE {
-            let supported = self.supported(context, it.shape, &self.outcomes(it), Some(&branches))?;
+            let outcomes = outcomes(it, |target| values[target as usize]);
+            let supported = self.supported(context, it.shape, &outcomes, Some(&branches))?;
             takes = context.sets.and(takes, supported)?;
         }
         Ok(takes)
     }
 
-    /// A shortest route to the target that an implementation can take under the solver's one valuation.
-    fn route_to(&mut self, context: &mut Context<'_>, target: &Target) -> Result<Option<Route>, Stop> {
-        let graph = context.graph;
-        let mut queue: VecDeque<Node> = graph.initial().filter(|node| self.is_consistent(*node)).collect();
+    /// A shortest route to the target, through the nodes whose value is everything, whose conditions pass a test.
+    pub(super) fn route(
+        &mut self,
+        context: &mut Context<'_>,
+        values: &[SetId],
+        starts: Range<Node>,
+        target: &Target,
+        passes: Test<'_>,
+    ) -> Result<Option<Route>, Stop> {
+        let (graph, is_consistent) = (context.graph, |node: Node| values[node as usize] == SetId::ALL);
+        let mut queue: VecDeque<Node> = starts.filter(|node| is_consistent(*node)).collect();
         let mut arrivals: FxHashMap<Node, Option<Edge>> = queue.iter().map(|node| (*node, None)).collect();
         while let Some(source) = queue.pop_front() {
             context.sets.poll(arrivals.len() * 48)?;
-            if self.bounds.narrow(context.sets, target.goal[source as usize]) == SetId::ALL {
+            if passes(context.sets, target.goal[source as usize])? {
                 return Ok(Some(Route::back_from(source, |node| arrivals[&node].map(|edge| (edge, None)))));
             }
             if !target.through[source as usize] || graph.unexpanded().contains(&source) {
@@ -118,9 +139,11 @@ impl Solver {
             }
             for (position, it) in graph.moves(source).enumerate() {
                 for (outcome, &node) in it.targets.iter().enumerate() {
-                    let is_open =
-                        node != NOWHERE && !arrivals.contains_key(&node) && self.is_consistent(node);
-                    if is_open && self.takes(context, it, outcome)? == SetId::ALL {
+                    if node == NOWHERE || arrivals.contains_key(&node) || !is_consistent(node) {
+                        continue;
+                    }
+                    let takes = self.takes(context, it, outcome, values)?;
+                    if passes(context.sets, takes)? {
                         arrivals.insert(node, Some(Edge { source, position, outcome }));
                         queue.push_back(node);
                     }
@@ -138,7 +161,10 @@ pub(crate) fn route_to(
     target: &Target,
 ) -> Result<Option<(Route, Vec<Rational>)>, Stop> {
     let Some(valuation) = context.sets.sample(valuations)? else { return Ok(None) };
-    let route = Solver::solved_at(Assume::Worst, &valuation, context)?.route_to(context, target)?;
+    let mut solver = Solver::solved_at(Assume::Worst, &valuation, context)?;
+    let (values, starts) = (std::mem::take(&mut solver.values), context.graph.initial());
+    let route =
+        solver.route(context, &values, starts, target, &mut |sets, set| Ok(sets.holds(set, &valuation)))?;
     Ok(route.map(|route| (route, valuation)))
 }
 

@@ -41,7 +41,7 @@ pub enum Remark {
 ///
 /// The model may be unfinished: what names something that does not exist is passed over.
 pub fn inspect(model: &Model, budget: &Budget) -> Inspection {
-    let sets = match Sets::new(model, budget) {
+    let mut sets = match Sets::new(model, budget) {
         Ok(Some(sets)) => sets,
         Ok(None) if model.automata.is_some() || !model.assumptions.is_empty() => {
             let findings = vec![Finding { origin: None, problem: Problem::NoInitialState, example: None }];
@@ -168,7 +168,7 @@ impl Inspector<'_> {
                 Verdict::Faulty(branch, flaw)
             }
             SetId::ALL => Verdict::Sound(tightened(distribution).unwrap_or_default()),
-            set => Verdict::Needs(self.sets.publish(set).text),
+            set => Verdict::Needs(self.sets.text(set)),
         })
     }
 }

@@ -3,20 +3,26 @@
 //! Large chains have few distinct solutions, so most unions and intersections are asked again and again.
 //! Every set lies within the domain. The empty set and the whole domain have fixed numbers, and operations
 //! on those two touch no polyhedron: without parameters a solver computes with plain truth values.
+//!
+//! A condition on two of 250 parameters should not carry the ranges of all. So in an untimed model with many
+//! parameters, whose domain is a box, a set has just the ranges of the parameters that it mentions: its *frame*.
+//! In other models the frame is the domain.
 
 use std::time::Duration;
 
-use paramata_model::{Budget, Model, Parameter, Rational, Stop};
+use paramata_model::{Budget, Model, ModelKind, Parameter, Rational, Stop};
 use paramata_sets::{Constraint, Description, Linear, Polyhedron, Relation, Union};
 use rustc_hash::FxHashMap;
 
-use super::{assumption, range_constraints};
+use super::{Outline, assumption, range_constraints};
 use crate::ParameterSet;
 use crate::interner::Interner;
 use crate::system::automata;
 
 /// How long putting a result into words may take after the budget has run out.
 const GRACE: Duration = Duration::from_millis(250);
+/// More parameters than this are many.
+const FEW: usize = 8;
 
 /// Equal numbers are equal sets. Other than [`NONE`](SetId::NONE) and [`ALL`](SetId::ALL), a set may have
 /// several numbers.
@@ -42,6 +48,8 @@ enum Operation {
 pub(crate) struct Sets {
     parameters: Vec<Parameter>,
     domain: Polyhedron,
+    /// The domain again, if sets have frames of their own.
+    ranges: Option<Outline>,
     unions: Interner<Union>,
     results: FxHashMap<(Operation, SetId, SetId), SetId>,
     shadows: FxHashMap<Polyhedron, SetId>,
@@ -78,7 +86,14 @@ impl Sets {
             [it.low, it.high] = domain.range(&Linear::variable(index), budget)?;
         }
         let (results, budget) = (FxHashMap::default(), budget.clone());
+        let has_frames = parameters.len() > FEW
+            && model.kind != ModelKind::TimedAutomaton
+            && model.automata.is_none()
+            && model.processes.is_none()
+            && model.rewriting.is_none()
+            && domain.constraints().iter().all(|it| it.terms().len() == 1);
         Ok(Some(Sets {
+            ranges: has_frames.then(|| Outline::new(domain.constraints())),
             parameters,
             domain,
             unions,
@@ -92,6 +107,33 @@ impl Sets {
     /// Their ranges are as narrow as the domain allows.
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
+    }
+
+    pub fn has_many_parameters(&self) -> bool {
+        self.parameters.len() > FEW
+    }
+
+    fn frame<'a>(&self, given: impl IntoIterator<Item = &'a Constraint>) -> Result<Polyhedron, Stop> {
+        self.ranges.as_ref().map_or_else(|| Ok(self.domain.clone()), |it| it.around(given, &self.budget))
+    }
+
+    /// Two sets in one frame.
+    fn aligned(&self, sets: [SetId; 2]) -> Result<[Union; 2], Stop> {
+        let unions =
+            sets.map(|set| if set == SetId::ALL { Union::universe() } else { self.union(set).clone() });
+        if self.ranges.is_none() {
+            return Ok(sets.map(|set| self.union(set).clone()));
+        }
+        let frame = self.frame(unions.iter().flat_map(Union::constraints))?.into();
+        Ok([unions[0].intersect(&frame, &self.budget)?, unions[1].intersect(&frame, &self.budget)?])
+    }
+
+    /// A set with the ranges of all the parameters.
+    fn in_domain(&self, set: SetId) -> Result<Union, Stop> {
+        match self.ranges {
+            None => Ok(self.union(set).clone()),
+            Some(_) => self.union(set).intersect(self.union(SetId::ALL), &self.budget),
+        }
     }
 
     pub fn domain(&self) -> &Polyhedron {
@@ -109,7 +151,8 @@ impl Sets {
 
     /// The valuations of the domain that meet all the constraints.
     pub fn satisfying(&mut self, constraints: impl IntoIterator<Item = Constraint>) -> Result<SetId, Stop> {
-        let piece = self.domain.constrain(constraints, &self.budget)?;
+        let constraints: Vec<Constraint> = constraints.into_iter().collect();
+        let piece = self.frame(&constraints)?.constrain(constraints, &self.budget)?;
         self.add(piece.into())
     }
 
@@ -139,6 +182,7 @@ impl Sets {
         Ok(all)
     }
 
+    /// A set within its frame.
     pub fn union(&self, set: SetId) -> &Union {
         &self.unions[set.0]
     }
@@ -187,6 +231,16 @@ impl Sets {
         sets.into_iter().try_fold(SetId::ALL, |all, set| self.and(all, set))
     }
 
+    /// Like [`all_of`](Sets::all_of), for many sets of which most are convex.
+    pub fn conjunction(&mut self, sets: &[SetId]) -> Result<SetId, Stop> {
+        let (convex, others): (Vec<SetId>, _) =
+            sets.iter().filter(|it| **it != SetId::ALL).partition(|it| self.union(**it).pieces().len() == 1);
+        let constraints: Vec<_> =
+            convex.iter().flat_map(|it| self.union(*it).constraints()).cloned().collect();
+        let common = self.satisfying(constraints)?;
+        self.all_of([common].into_iter().chain(others))
+    }
+
     pub fn any_of(&mut self, sets: impl IntoIterator<Item = SetId>) -> Result<SetId, Stop> {
         sets.into_iter().try_fold(SetId::NONE, |any, set| self.or(any, set))
     }
@@ -199,7 +253,7 @@ impl Sets {
             return Ok(*result);
         }
         self.poll(0)?;
-        let (left, right, budget) = (&self.unions[a.0], &self.unions[b.0], &self.budget);
+        let ([left, right], budget) = (&self.aligned([a, b])?, &self.budget);
         let result = match operation {
             Operation::And if right.includes(left, budget)? => a,
             Operation::And if left.includes(right, budget)? => b,
@@ -214,7 +268,7 @@ impl Sets {
     }
 
     fn add(&mut self, union: Union) -> Result<SetId, Stop> {
-        if union.includes(&self.unions[SetId::ALL.0], &self.budget)? {
+        if union.includes(&self.frame(union.constraints())?.into(), &self.budget)? {
             return Ok(SetId::ALL);
         }
         let bytes = union.heap_bytes();
@@ -237,23 +291,33 @@ impl Sets {
 
     /// A valuation in the set, with numbers that a person would pick.
     pub fn sample(&self, set: SetId) -> Result<Option<Vec<Rational>>, Stop> {
-        self.unions[set.0].sample(self.parameters.len(), &self.budget)
+        self.in_domain(set)?.sample(self.parameters.len(), &self.budget)
+    }
+
+    pub fn publish(&mut self, set: SetId) -> ParameterSet {
+        // The frame alone is right too for valuations in the domain, which are all that may be asked about.
+        let whole = self.with_grace(|sets| sets.in_domain(set)).unwrap_or_else(|_| self.union(set).clone());
+        ParameterSet { set: whole, text: self.text(set) }
     }
 
     /// The set in words, simplified if the budget allows.
-    pub fn publish(&self, set: SetId) -> ParameterSet {
-        let union = self.unions[set.0].clone();
-        let text = match set {
+    pub fn text(&mut self, set: SetId) -> String {
+        match set {
             SetId::NONE => "false".to_owned(),
             SetId::ALL => "true".to_owned(),
-            _ => self.show(&union, &self.domain),
-        };
-        ParameterSet { set: union, text }
+            _ => {
+                let frame = self.with_grace(|sets| sets.frame(sets.union(set).constraints()));
+                self.show(self.union(set), frame.as_ref().unwrap_or(&self.domain))
+            }
+        }
     }
 
     /// The parameters' ranges as a constraint.
     pub fn show_domain(&self) -> String {
-        self.show(&self.unions[SetId::ALL.0], &Polyhedron::universe())
+        match self.ranges {
+            Some(_) => Description::verbatim(self.union(SetId::ALL)).show(&self.names()),
+            None => self.show(self.union(SetId::ALL), &Polyhedron::universe()),
+        }
     }
 
     fn show(&self, union: &Union, domain: &Polyhedron) -> String {

@@ -6,9 +6,9 @@ use std::time::Duration;
 use paramata_engine::model::*;
 use paramata_engine::{Analysis, Fate, Problem, Status, inspect};
 
-use crate::agrees;
-use crate::generate::{grid, random_condition, random_model};
+use crate::generate::{grid, model_with, random_condition, random_model};
 use crate::oracle::Oracle;
+use crate::{agrees, agrees_at};
 
 fn models(count: u64) -> impl Iterator<Item = (u64, Arc<Model>, fastrand::Rng)> {
     (0..count).map(|seed| {
@@ -69,6 +69,33 @@ fn reachability_agrees_with_trying_every_support() {
         }
     }
     assert!(interesting > 30, "only {interesting} constraints were neither true nor false");
+}
+
+/// From three parameters on a search for one valuation goes first, and from nine on sets have frames of their own.
+#[test]
+fn many_parameters_change_no_answer() {
+    let (budget, mut interesting) = (Budget::unlimited(), 0);
+    for seed in 0..600 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let model = Arc::new(model_with(random.usize(1..3), [3, 4, 9][random.usize(..3)], random));
+        let query = random_query(&model, random);
+        let valuations: Vec<Vec<Rational>> = (0..30)
+            .map(|_| {
+                model.parameters.iter().map(|_| Rational::new(random.i32(-1..6).clamp(0, 4), 4)).collect()
+            })
+            .collect();
+        let mut analysis = Analysis::new(model.clone(), &budget);
+        for (answer, asked) in
+            [(analysis.consistency(&budget), None), (analysis.answer(&query, &budget), Some(&query))]
+        {
+            assert_eq!(answer.status, Status::Complete, "seed {seed}");
+            interesting += usize::from(agrees_at(&answer, valuations.clone(), seed, |valuation| {
+                let oracle = Oracle::new(&model, valuation);
+                Some(asked.map_or(oracle.is_consistent(usize::MAX), |query| oracle.satisfies(query)))
+            }));
+        }
+    }
+    assert!(interesting > 150, "only {interesting} constraints were neither true nor false");
 }
 
 #[test]

@@ -48,11 +48,20 @@ pub fn random_condition(model: &Model, random: &mut Rng) -> Expr {
 /// One to three modules, each with a variable of its own. Commands with the action synchronise.
 pub fn random_model(random: &mut Rng) -> Model {
     let (modules, parameters) = ([1, 1, 2, 2, 3][random.usize(..5)], [0, 1, 2, 2][random.usize(..4)]);
+    model_with(modules, parameters, random)
+}
+
+pub fn model_with(modules: usize, parameters: usize, random: &mut Rng) -> Model {
     let top = [5, 2, 1][modules - 1];
     let mut origins = (0..).map(Origin);
     let mut model = Model {
         parameters: (0..parameters)
-            .map(|index| Parameter::new(["p", "q"][index], ParameterKind::Probability))
+            .map(|index| {
+                Parameter::new(
+                    ["p", "q"].get(index).map_or(format!("p{index}"), |it| (*it).to_owned()),
+                    ParameterKind::Probability,
+                )
+            })
             .collect(),
         variables: (0..modules)
             .map(|index| Variable { name: format!("v{index}"), ty: VariableType::Range(0, top) })
