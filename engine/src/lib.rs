@@ -45,6 +45,7 @@ mod explore;
 mod finding;
 mod inspection;
 mod interner;
+mod parallel;
 mod parameters;
 mod probability;
 mod quantity;

@@ -13,7 +13,7 @@ use crate::consistency::{Assume, Context, Solver};
 use crate::explore::{Graph, Node, Space};
 use crate::parameters::Sets;
 use crate::probability::{
-    Earnings, Evaluator, Failure, Product, Rows, Scheduler, Source, Task, Values, Weights,
+    Earnings, Evaluator, Failure, Ledger, Product, Rows, Scheduler, Source, Task, Values, Weights,
 };
 
 pub(super) struct Stepwise<'a> {
@@ -70,7 +70,7 @@ impl<'a> Stepwise<'a> {
             Measure::Always(path) => (path, (Scheduler::Aiming(Direction::Min), Direction::Min), true),
             Measure::Reward(optimum, rewards, formula) => {
                 let (scheduler, intervals) = players(optimum)?;
-                let (rows, mut earnings) =
+                let (rows, earnings) =
                     (self.weights.rows(intervals), self.earnings(rewards, &operands.budget)?);
                 let task = match formula {
                     RewardFormula::Reach(goal) => {
@@ -87,8 +87,9 @@ impl<'a> Stepwise<'a> {
                         Task::earned_in(scheduler, count(steps)?, earnings, vec![Rational::ZERO; graph.len()])
                     }
                     RewardFormula::Instantaneous(steps) => {
-                        earnings.nodes.resize(graph.len(), Rational::ZERO);
-                        Task::earned_in(scheduler, count(steps)?, Earnings::default(), earnings.nodes)
+                        let last =
+                            (0..graph.len()).map(|it| earnings.of_node(it).cloned().unwrap_or_default());
+                        Task::earned_in(scheduler, count(steps)?, Earnings::default(), last.collect())
                     }
                     _ => Err(unsupported("this kind of reward is not computed"))?,
                 };
@@ -141,20 +142,13 @@ impl<'a> Stepwise<'a> {
 
     fn earnings(&self, rewards: &[Reward], budget: &Budget) -> Result<Earnings, Halt> {
         let (graph, catalog) = (&self.space.graph, self.space.catalog());
-        let moves = graph.expanded().last().map_or(0, |last| graph.move_range(last).end);
-        budget.admit((graph.len() + moves) * 3 * size_of::<Rational>())?;
-        let mut earnings = Earnings::default();
+        let (mut nodes, mut moves) = (Ledger::default(), Ledger::default());
         for reward in rewards {
-            let (list, length) = if reward.action.is_some() {
-                (&mut earnings.moves, moves)
-            } else {
-                (&mut earnings.nodes, graph.len())
-            };
-            list.resize(length, Rational::ZERO);
+            let ledger = if reward.action.is_some() { &mut moves } else { &mut nodes };
             let holds = self.space.satisfying(&reward.guard, budget)?.map_err(|(_, error)| error)?;
             for node in graph.expanded().filter(|node| holds[*node as usize]) {
                 if node.is_multiple_of(256) {
-                    budget.poll()?;
+                    budget.poll_holding(ledger.bytes())?;
                 }
                 let has_action = |number: &usize| {
                     let action = catalog.shapes[graph.numbered_move(*number).shape].action;
@@ -166,16 +160,17 @@ impl<'a> Stepwise<'a> {
                         Some(value) => value.to_rational(),
                         None => reward.value.evaluate(&self.variables(node)?).and_then(|it| it.to_rational()),
                     };
-                    list[place] += &value.map_err(|error: EvaluationError| {
+                    let value = value.map_err(|error: EvaluationError| {
                         Halt::Unsupported(format!(
                             "a reward has no value in state {}: {error}",
                             self.space.show(node)
                         ))
                     })?;
+                    ledger.add(place, value);
                 }
             }
         }
-        earnings.checked()
+        Earnings::new(nodes, moves)
     }
 }
 

@@ -87,7 +87,7 @@ pub(super) fn tighten(
         if values[node as usize] == old {
             continue;
         }
-        for &(source, _) in predecessors.of(node) {
+        for &source in predecessors.of(node) {
             if !std::mem::replace(&mut is_queued[source as usize], true) {
                 queue.push_back(source);
             }

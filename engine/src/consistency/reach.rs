@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::moves::outcomes;
 use super::search::Test;
 use super::{Assume, Bounds, Context, Solver};
-use crate::explore::{Edge, Move, NOWHERE, Node, Route};
+use crate::explore::{Edge, Move, NOWHERE, Node, Predecessors, Route};
 use crate::parameters::{SetId, Sign};
 
 /// What is to be reached.
@@ -54,12 +54,15 @@ impl Solver {
             reach[node as usize] = context.sets.and(goal, self.values[node as usize])?;
             grown.extend((reach[node as usize] != SetId::NONE).then_some(node));
         }
+        if grown.is_empty() {
+            return Ok(());
+        }
+        let predecessors = Predecessors::new(graph, &context.sets.budget, |source, edge| (source, edge))?;
         let mut work = 0usize;
         for _ in 0..steps {
             if grown.is_empty() {
                 break;
             }
-            let predecessors = context.graph.predecessors(&context.sets.budget)?;
             // A round passes on the sets of the round before, so that it adds exactly one step.
             let round: Vec<(Node, SetId)> =
                 grown.drain(..).map(|node| (node, reach[node as usize])).collect();

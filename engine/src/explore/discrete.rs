@@ -31,6 +31,7 @@ impl Space {
             faults: BTreeMap::new(),
         };
         space.stop = space.search(budget).err();
+        space.states.close();
         space
     }
 
@@ -68,8 +69,8 @@ impl Space {
             }
             (0..discovered).for_each(|_| _ = self.graph.add_node(Some(node)));
             self.graph.finish_node();
-            for (origin, problem) in moves.faults.drain(..) {
-                self.faults.entry(origin).or_insert((problem, Some(node)));
+            for (origin, problem) in &moves.faults {
+                self.faults.entry(*origin).or_insert_with(|| (problem.clone(), Some(node)));
             }
         }
         Ok(())

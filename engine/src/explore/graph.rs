@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use paramata_model::{Budget, Stop};
 
-use super::{Edge, Route};
+use super::{Edge, Predecessors, Route};
 use crate::parameters::SetId;
 use crate::system::ShapeId;
 
@@ -144,6 +144,26 @@ impl Graph {
         Move { shape: self.moves[index].0, enabled, targets: &self.targets[self.target_range(index)] }
     }
 
+    pub fn move_count(&self) -> usize {
+        self.moves.len()
+    }
+
+    /// The target of each edge, by its number.
+    pub(super) fn targets(&self) -> &[Node] {
+        &self.targets
+    }
+
+    pub fn leads_nowhere(&self) -> bool {
+        self.targets.contains(&NOWHERE)
+    }
+
+    /// The numbers of the edges of an expanded node.
+    pub(super) fn edge_range(&self, node: Node) -> Range<usize> {
+        let Range { start, end } = self.move_range(node);
+        let edges_before = |index: usize| index.checked_sub(1).map_or(0, |it| self.moves[it].1 as usize);
+        edges_before(start)..edges_before(end)
+    }
+
     pub fn target(&self, edge: Edge) -> Node {
         self.move_at(edge.source, edge.position).targets[edge.outcome]
     }
@@ -172,7 +192,7 @@ impl Graph {
         if let Some(known) = self.predecessors.get() {
             return Ok(known);
         }
-        let built = Predecessors::new(self, budget)?;
+        let built = Predecessors::new(self, budget, |source, _| source)?;
         Ok(self.predecessors.get_or_init(|| built))
     }
 
@@ -193,45 +213,5 @@ impl Graph {
     fn target_range(&self, index: usize) -> Range<usize> {
         index.checked_sub(1).map_or(0, |previous| self.moves[previous].1) as usize
             ..self.moves[index].1 as usize
-    }
-}
-
-/// For each node, the edges into it.
-pub(crate) struct Predecessors {
-    starts: Vec<u32>,
-    /// Each edge's source, and its number for [`Graph::outcome`].
-    edges: Vec<(Node, u32)>,
-}
-
-impl Predecessors {
-    fn new(graph: &Graph, budget: &Budget) -> Result<Predecessors, Stop> {
-        budget.poll_holding(4 * graph.len() + 8 * graph.targets.len())?;
-        // Each entry starts as the end of its node's edges, and moves down as they are filled in.
-        let mut starts = vec![0u32; graph.len() + 1];
-        for targets in graph.targets.chunks(1 << 16) {
-            budget.poll()?;
-            targets
-                .iter()
-                .filter(|target| **target != NOWHERE)
-                .for_each(|target| starts[*target as usize] += 1);
-        }
-        (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let mut edges = vec![(0, 0); starts[graph.len()] as usize];
-        for source in graph.expanded() {
-            if source.is_multiple_of(4096) {
-                budget.poll()?;
-            }
-            for edge in graph.move_range(source).flat_map(|index| graph.target_range(index)) {
-                if let Some(start) = starts.get_mut(graph.targets[edge] as usize) {
-                    *start -= 1;
-                    edges[*start as usize] = (source, edge as u32);
-                }
-            }
-        }
-        Ok(Predecessors { starts, edges })
-    }
-
-    pub fn of(&self, node: Node) -> &[(Node, u32)] {
-        &self.edges[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 }

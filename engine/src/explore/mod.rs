@@ -3,6 +3,7 @@
 mod automaton;
 mod discrete;
 mod graph;
+mod predecessors;
 mod route;
 mod skeleton;
 mod store;
@@ -11,6 +12,7 @@ mod zones;
 pub(crate) use automaton::{Atom, Automaton, Location};
 pub(crate) use discrete::Space;
 pub(crate) use graph::{Graph, Move, NOWHERE, Node};
+pub(crate) use predecessors::Predecessors;
 pub(crate) use route::{Edge, Route};
 pub(crate) use skeleton::Skeleton;
 pub(crate) use store::StateStore;

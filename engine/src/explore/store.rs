@@ -6,16 +6,20 @@ use rustc_hash::FxBuildHasher;
 use super::Node;
 use crate::system::State;
 
+/// One table for all states could not be interrupted while it grows, and would need its memory twice.
+const TABLES: usize = 256;
+
 /// States of one width in one array, numbered in order of appearance.
 pub(crate) struct StateStore {
     words: usize,
+    count: usize,
     states: Vec<u64>,
-    table: HashTable<Node>,
+    tables: Vec<HashTable<Node>>,
 }
 
 impl StateStore {
     pub fn new(words: usize) -> StateStore {
-        StateStore { words, states: Vec::new(), table: HashTable::new() }
+        StateStore { words, count: 0, states: Vec::new(), tables: vec![HashTable::new(); TABLES] }
     }
 
     /// The state's number, and whether it is new.
@@ -23,24 +27,32 @@ impl StateStore {
     pub fn insert(&mut self, state: &State) -> (Node, bool) {
         let (words, states) = (self.words, &mut self.states);
         let hash = FxBuildHasher.hash_one(state);
+        // A table uses the lowest and the highest bits itself.
+        let table = &mut self.tables[(hash >> 40) as usize % TABLES];
         let is_it = |node: &Node| states[*node as usize * words..].iter().zip(state).all(|(a, b)| a == b);
-        if let Some(node) = self.table.find(hash, is_it) {
+        if let Some(node) = table.find(hash, is_it) {
             return (*node, false);
         }
-        let node = self.table.len() as Node;
+        let node = self.count as Node;
+        self.count += 1;
         states.extend_from_slice(state);
-        self.table.insert_unique(hash, node, |node| {
+        table.insert_unique(hash, node, |node| {
             FxBuildHasher.hash_one(&states[*node as usize * words..][..words])
         });
         (node, true)
+    }
+
+    /// Frees what only [`insert`](StateStore::insert) needs.
+    pub fn close(&mut self) {
+        self.tables = Vec::new();
     }
 
     pub fn get(&self, node: Node) -> &State {
         &self.states[node as usize * self.words..][..self.words]
     }
 
-    /// The table is counted as it will be while it next grows.
+    /// The tables are counted as they are just after they have grown.
     pub fn bytes(&self) -> usize {
-        self.states.len() * 8 + self.table.capacity() * 16
+        self.states.len() * 8 + if self.tables.is_empty() { 0 } else { self.count * 12 }
     }
 }

@@ -3,9 +3,9 @@
 use paramata_model::{Budget, Stop};
 
 use super::Rows;
-use crate::explore::{Graph, Node};
+use crate::explore::{Graph, NOWHERE, Node};
 
-const UNSEEN: u32 = u32::MAX;
+const UNSEEN: u32 = NOWHERE;
 
 /// Calls `found` on each component that the roots reach, after all those that it leads to (Tarjan).
 pub(super) fn components<I: Iterator<Item = Node>>(
@@ -86,7 +86,11 @@ pub(crate) fn end_components(
         })?;
         // A node that loses its last move takes with it the moves that lead there.
         let (mut pending, mut has_changed) = (live.clone(), false);
-        while let Some(node) = pending.pop() {
+        for turn in 0usize.. {
+            let Some(node) = pending.pop() else { break };
+            if turn.is_multiple_of(4096) {
+                budget.poll()?;
+            }
             let name = names[node as usize];
             for number in graph.move_range(node) {
                 if is_inside[number] && targets(number).any(|it| names.get(it as usize) != Some(&name)) {
@@ -95,10 +99,9 @@ pub(crate) fn end_components(
             }
             if name != UNSEEN && !graph.move_range(node).any(|number| is_inside[number]) {
                 names[node as usize] = UNSEEN;
-                pending.extend(predecessors.of(node).iter().map(|(source, _)| *source));
+                pending.extend(predecessors.of(node).iter().filter(|it| names[**it as usize] == name));
             }
         }
-        budget.poll()?;
         if !has_changed {
             return Ok(EndComponents { names, is_inside });
         }

@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use paramata_model::{Budget, Rational, Stop};
 
+use super::iterate::SMALL_BLOCK;
+
 /// One operation on longer numbers could not be interrupted in time.
 const MAX_BITS: u64 = 1 << 17;
 
@@ -24,12 +26,16 @@ pub(super) fn solve(mut equations: Vec<Equation>, budget: &Budget) -> Result<Vec
     // The unknown that makes the fewest new terms goes first.
     let mut queue: BinaryHeap<_> = (0..equations.len()).map(|unknown| Reverse((0, unknown))).collect();
     let (mut order, mut bytes) = (Vec::new(), 0);
+    // A large system is worth it only while it stays thin, as a long walk does. Else iteration is the better hope.
+    let terms: usize = equations.iter().map(|it| it.terms.len()).sum();
+    let mut room = if equations.len() > SMALL_BLOCK { 100 * terms } else { usize::MAX };
     while let Some(Reverse((queued, unknown))) = queue.pop() {
         let cost = readers[unknown].len() * equations[unknown].terms.len();
         if cost > queued {
             queue.push(Reverse((cost, unknown)));
             continue;
         }
+        room = room.checked_sub(cost).ok_or(Stop::Time)?;
         let mut own = std::mem::take(&mut equations[unknown]);
         let leaving = Rational::ONE - own.terms.remove(&unknown).unwrap_or_default();
         if !leaving.is_zero() {

@@ -32,16 +32,21 @@ pub(super) fn solve_exactly(
     budget: &Budget,
 ) -> Result<Vec<Rational>, Stop> {
     let mut values: Vec<Rational> = plan.known.iter().map(|it| i32::from(*it == Known::One).into()).collect();
-    let mut bytes = 0;
+    let (mut bytes, priced) = (0, earnings.priced());
     for (units, is_cyclic) in &plan.blocks {
-        let node = plan.nodes(units.start)[0];
         if *is_cyclic {
-            Block::new(process, plan, earnings, units.clone()).solve(&mut values, &budget.beside(bytes))?;
-        } else {
-            values[node as usize] = process.step(node, plan.moves(units.start), earnings, &values);
+            budget.admit(bytes + 1000 * units.len())?;
+            Block::new(process, plan, earnings, units.clone(), budget)?
+                .solve(&mut values, &budget.beside(bytes))?;
         }
-        bytes += units.len() * values[node as usize].bits() as usize / 4;
-        affordable(&values[node as usize], bytes, budget)?;
+        for unit in units.clone() {
+            let node = plan.nodes(unit)[0];
+            if !is_cyclic {
+                values[node as usize] = process.step(node, plan.moves(unit), &priced, &values);
+            }
+            bytes += values[node as usize].bits() as usize / 4;
+            affordable(&values[node as usize], bytes, budget)?;
+        }
     }
     Ok(values)
 }
@@ -51,7 +56,13 @@ fn is_better(new: &Rational, old: &Rational, direction: Direction) -> bool {
 }
 
 impl<'a> Block<'a> {
-    fn new(process: Process<'a>, plan: &'a Plan, earnings: &'a Earnings, units: Range<usize>) -> Block<'a> {
+    fn new(
+        process: Process<'a>,
+        plan: &'a Plan,
+        earnings: &'a Earnings,
+        units: Range<usize>,
+        budget: &Budget,
+    ) -> Result<Block<'a>, Stop> {
         let towards_goal = |number: usize| {
             let it = process.graph.numbered_move(number);
             let row = process.rows.of(it.shape);
@@ -60,18 +71,19 @@ impl<'a> Block<'a> {
                 _ => Rational::new(1, i64::from(plan.ranks[target as usize]) + 1),
             };
             let values: Vec<Rational> = row.targets(it.targets).map(closeness).collect();
-            (number, row.toward(&values.iter().collect::<Vec<_>>()))
+            budget.poll().map(|()| (number, row.toward(&values.iter().collect::<Vec<_>>())))
         };
-        let points = units.clone().flat_map(|unit| plan.moves(unit)).map(towards_goal).collect();
+        let points =
+            units.clone().flat_map(|unit| plan.moves(unit)).map(towards_goal).collect::<Result<_, _>>()?;
         let taken = units.clone().filter_map(|unit| plan.moves(unit).next()).collect();
-        Block { process, plan, earnings, units, taken, points }
+        Ok(Block { process, plan, earnings, units, taken, points })
     }
 
     fn solve(&mut self, values: &mut [Rational], budget: &Budget) -> Result<(), Stop> {
         let scheduler_replies =
             !self.plan.is_reward && self.process.scheduler == Scheduler::Aiming(Direction::Min);
         loop {
-            for (unit, value) in self.units.clone().zip(solve(self.equations(values), budget)?) {
+            for (unit, value) in self.units.clone().zip(solve(self.equations(values, budget)?, budget)?) {
                 self.plan.nodes(unit).iter().for_each(|node| values[*node as usize] = value.clone());
             }
             let has_improved = match scheduler_replies {
@@ -84,13 +96,13 @@ impl<'a> Block<'a> {
         }
     }
 
-    fn equations(&self, values: &[Rational]) -> Vec<Equation> {
+    fn equations(&self, values: &[Rational], budget: &Budget) -> Result<Vec<Equation>, Stop> {
         let members = self.units.clone().enumerate();
         let unknowns: FxHashMap<u32, usize> = members
             .flat_map(|(index, unit)| self.plan.nodes(unit).iter().map(move |it| (*it, index)))
             .collect();
         let equation = |(unit, taken): (usize, &usize)| {
-            let earned = self.earnings.nodes.get(self.plan.nodes(unit)[0] as usize);
+            let earned = self.earnings.of_node(self.plan.nodes(unit)[0] as usize);
             let mut equation =
                 Equation { constant: earned.cloned().unwrap_or_default(), ..Equation::default() };
             let moves: Vec<usize> = match self.process.scheduler {
@@ -100,7 +112,7 @@ impl<'a> Block<'a> {
             let share = Rational::new(1, moves.len() as i64);
             for number in moves {
                 let it = self.process.graph.numbered_move(number);
-                self.earnings.moves.get(number).iter().for_each(|it| equation.constant += &(*it * &share));
+                self.earnings.of_move(number).iter().for_each(|it| equation.constant += &(*it * &share));
                 let outcomes = self.process.rows.of(it.shape).targets(it.targets).zip(&self.points[&number]);
                 for (target, weight) in outcomes.filter(|(_, weight)| !weight.is_zero()) {
                     let weight = weight * &share;
@@ -111,7 +123,7 @@ impl<'a> Block<'a> {
                     }
                 }
             }
-            equation
+            budget.poll().map(|()| equation)
         };
         self.units.clone().zip(&self.taken).map(equation).collect()
     }
@@ -139,7 +151,7 @@ impl<'a> Block<'a> {
             let it = self.process.graph.numbered_move(number);
             let values = outcome_values(self.process.rows.of(it.shape), it.targets, values);
             weighted(&self.points[&number], &values)
-                + self.earnings.moves.get(number).cloned().unwrap_or_default()
+                + self.earnings.of_move(number).cloned().unwrap_or_default()
         };
         let mut has_improved = false;
         for (unit, taken) in self.units.clone().zip(&mut self.taken) {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use paramata_model::{BinaryOp, Budget, EvaluationError, Expr, Filter, Measure, Stop, Value};
 use rustc_hash::FxHashMap;
 
+use super::iterate::Shortfall;
 use super::{Estimate, Precision, Values};
 use crate::answer::Halt;
 use crate::explore::Node;
@@ -12,11 +13,12 @@ use crate::{Answer, Quantity, Status};
 
 /// Each is tried in turn, with this share of the time that is left, until the answer is precise.
 const ATTEMPTS: [(Precision, u32); 4] = [
-    (Precision::Enclosed(1e-7, 20_000), 100),
-    (Precision::Enclosed(1e-12, 20_000), 30),
+    (Precision::Enclosed(1e-7, [5_000, 20_000]), 100),
+    (FINE, 30),
     (Precision::Exact, 70),
-    (Precision::Enclosed(1e-7, usize::MAX), 100),
+    (Precision::Enclosed(1e-7, [usize::MAX; 2]), 100),
 ];
+const FINE: Precision = Precision::Enclosed(1e-12, [20_000; 2]);
 
 pub(crate) enum Failure {
     Halted(Halt),
@@ -67,6 +69,8 @@ pub(crate) struct Evaluator<'a> {
     /// What is known of each operator, by its address and by whether all states were asked about.
     solved: FxHashMap<(*const Measure, bool), Rc<Solved>>,
     stop: Option<Stop>,
+    /// Whether some iteration used up its sweeps.
+    is_slow: bool,
 }
 
 enum Solved {
@@ -77,10 +81,14 @@ enum Solved {
 /// The answer to a property without parameters.
 pub(crate) fn evaluate(source: &dyn Source, formula: &Expr, budget: &Budget) -> Result<Answer, Halt> {
     let (mut best, mut stop, mut method) = (None::<Vec<Estimate>>, None, "");
+    let mut is_slow = false;
     for (precision, share) in ATTEMPTS {
+        if is_slow && precision == FINE {
+            continue;
+        }
         let mut evaluator = Evaluator::new(source, precision, budget.time_share(share));
         let found = (0..source.initial()).map(|node| evaluator.at(formula, node, false)).collect();
-        stop = evaluator.stop.or(stop);
+        (stop, is_slow) = (evaluator.stop.or(stop), evaluator.is_slow);
         let found: Vec<Estimate> = match found {
             Ok(found) => found,
             Err(Failure::Halted(Halt::Stopped(reason))) => {
@@ -131,7 +139,7 @@ fn publish(found: &[Estimate], status: Status, method: &'static str) -> Answer {
 
 impl<'a> Evaluator<'a> {
     pub fn new(source: &'a dyn Source, precision: Precision, budget: Budget) -> Evaluator<'a> {
-        Evaluator { source, precision, budget, solved: FxHashMap::default(), stop: None }
+        Evaluator { source, precision, budget, solved: FxHashMap::default(), stop: None, is_slow: false }
     }
 
     /// For each state, whether a condition holds there.
@@ -173,7 +181,8 @@ impl<'a> Evaluator<'a> {
                 Measure::Filter(filter, value, states) => Solved::All(self.filter(*filter, value, states)?),
                 _ => {
                     let values = { self.source }.solve(measure, everywhere, self)?;
-                    self.stop = self.stop.or(values.stop);
+                    self.stop = self.stop.or(values.stop());
+                    self.is_slow |= values.shortfall == Some(Shortfall::Slow);
                     Solved::Each(values)
                 }
             };

@@ -7,17 +7,26 @@ use std::ops::Range;
 
 use paramata_model::{Budget, Stop};
 
-use super::number::Enclosure;
+use super::earnings::Priced;
+use super::number::{Enclosure, greater, lesser};
 use super::plan::{Known, Plan};
 use super::{Earnings, Process};
 
-/// A block up to this size is given up after the sweeps allowed, as exact arithmetic is then the faster way.
-const SMALL_BLOCK: usize = 3000;
+/// A block up to this size is small: exact arithmetic can solve it whatever its shape.
+pub(super) const SMALL_BLOCK: usize = 3000;
+
+/// Why bounds are further apart than was asked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shortfall {
+    Stopped(Stop),
+    /// A block used up its sweeps.
+    Slow,
+}
 
 struct Iteration<'a> {
     process: Process<'a>,
     plan: &'a Plan,
-    earnings: Earnings<Enclosure>,
+    earnings: Priced<'a, Enclosure>,
     values: Vec<Enclosure>,
     /// No value is greater.
     top: f64,
@@ -30,9 +39,9 @@ pub(super) fn iterate(
     process: Process<'_>,
     plan: &Plan,
     earnings: &Earnings,
-    (tolerance, patience): (f64, usize),
+    (tolerance, patience): (f64, [usize; 2]),
     budget: &Budget,
-) -> (Vec<Enclosure>, Option<Stop>) {
+) -> (Vec<Enclosure>, Option<Shortfall>) {
     let top = if plan.is_reward { f64::INFINITY } else { 1.0 };
     let start = |known: &Known| match known {
         Known::Zero => [0.0; 2],
@@ -40,12 +49,12 @@ pub(super) fn iterate(
         Known::Open => [0.0, top],
     };
     let values = plan.known.iter().map(start).collect();
-    let mut this =
-        Iteration { process, plan, earnings: earnings.converted(), values, top, budget, unpolled: 0 };
+    let mut this = Iteration { process, plan, earnings: earnings.priced(), values, top, budget, unpolled: 0 };
     let cycles = plan.blocks.iter().filter(|(_, is_cyclic)| *is_cyclic).count();
     let margin = (tolerance / cycles.max(1) as f64).max(1e-13);
+    let mut shortfall = None;
     for (units, is_cyclic) in &plan.blocks {
-        let patience = if units.len() <= SMALL_BLOCK { patience } else { usize::MAX };
+        let patience = patience[usize::from(units.len() > SMALL_BLOCK)];
         let outcome = match is_cyclic {
             true => this.settle(units, margin, patience),
             false => this.sweep(units).map(|_| true),
@@ -53,15 +62,15 @@ pub(super) fn iterate(
         match outcome {
             Ok(true) => {}
             // Without a finite upper bound nothing that reads this block gets one.
-            Ok(false) if plan.is_reward => break,
-            Ok(false) => {}
+            Ok(false) if plan.is_reward => return (this.values, Some(Shortfall::Slow)),
+            Ok(false) => shortfall = Some(Shortfall::Slow),
             Err(stop) => {
                 this.set_upper(units, |_| top);
-                return (this.values, Some(stop));
+                return (this.values, Some(Shortfall::Stopped(stop)));
             }
         }
     }
-    (this.values, None)
+    (this.values, shortfall)
 }
 
 impl Iteration<'_> {
@@ -102,9 +111,9 @@ impl Iteration<'_> {
             let nodes = self.plan.nodes(unit);
             let old = self.values[nodes[0] as usize];
             let new = self.process.step(nodes[0], self.plan.moves(unit), &self.earnings, &self.values);
-            let new = [new[0].max(old[0]), new[1].min(self.top)];
+            let new = [greater(new[0], old[0]), lesser(new[1], self.top)];
             has_risen |= new[1] > old[1];
-            let rise = (new[0] - old[0]).max(new[1] - old[1]);
+            let rise = greater(new[0] - old[0], new[1] - old[1]);
             if rise > change * new[1] {
                 change = rise / new[1];
             }

@@ -5,6 +5,7 @@
 //! and so encloses it; where that is too coarse it is found in exact arithmetic.
 
 mod components;
+mod earnings;
 mod eliminate;
 mod estimate;
 mod exact;
@@ -20,11 +21,11 @@ mod row;
 mod rows;
 mod task;
 
-use paramata_model::{Direction, Rational};
+use paramata_model::Direction;
 
-use crate::answer::Halt;
 use crate::explore::Graph;
 pub(crate) use components::end_components;
+pub(crate) use earnings::{Earnings, Ledger};
 pub(crate) use estimate::Estimate;
 pub(crate) use formula::{Evaluator, Failure, Source, evaluate};
 pub(crate) use parametric::Parametric;
@@ -55,22 +56,4 @@ struct Process<'a> {
     graph: &'a Graph,
     rows: &'a Rows,
     scheduler: Scheduler,
-}
-
-/// What a step earns, none of it negative. A list that ends early goes on with zeros.
-#[derive(Default)]
-pub(crate) struct Earnings<N = Rational> {
-    pub nodes: Vec<N>,
-    pub moves: Vec<N>,
-}
-
-impl Earnings {
-    /// These earnings, if the solvers can take them.
-    pub fn checked(self) -> Result<Earnings, Halt> {
-        let is_fit = |it: &Rational| it.sign().is_ge() && it.to_f64() < 1e200;
-        match self.nodes.iter().chain(&self.moves).all(is_fit) {
-            true => Ok(self),
-            false => Err(Halt::Unsupported("rewards must lie between 0 and 1e200".to_owned())),
-        }
-    }
 }

@@ -2,8 +2,9 @@
 
 use paramata_model::{Direction, Rational};
 
+use super::earnings::Priced;
 use super::row::weighted;
-use super::{Earnings, Process, Row, Scheduler};
+use super::{Process, Row, Scheduler};
 use crate::explore::Node;
 
 /// A lower and an upper bound.
@@ -23,6 +24,17 @@ pub(super) fn enclose(exact: &Rational) -> Enclosure {
     let nearest = exact.to_f64();
     let is_whole = exact.is_integer() && nearest.abs() < 1e15;
     if is_whole { [nearest; 2] } else { [nearest.next_down(), nearest.next_up()] }
+}
+
+/// Unlike `f64::min` this is one instruction. No bound is ever NaN.
+#[inline(always)]
+pub(super) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(super) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 impl Number for Enclosure {
@@ -47,14 +59,14 @@ impl Number for Enclosure {
     #[inline]
     fn best(self, other: Enclosure, direction: Direction) -> Enclosure {
         match direction {
-            Direction::Min => [self[0].min(other[0]), self[1].min(other[1])],
-            Direction::Max => [self[0].max(other[0]), self[1].max(other[1])],
+            Direction::Min => [lesser(self[0], other[0]), lesser(self[1], other[1])],
+            Direction::Max => [greater(self[0], other[0]), greater(self[1], other[1])],
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn expectation(row: &Row, targets: &[Node], values: &[Enclosure]) -> Enclosure {
-        row.enclose(row.targets(targets).map(|it| values.get(it as usize).copied().unwrap_or_default()))
+        row.enclose(|outcome| values.get(targets[outcome] as usize).copied().unwrap_or_default())
     }
 }
 
@@ -86,37 +98,36 @@ pub(super) fn outcome_values<'a>(row: &Row, targets: &[Node], values: &'a [Ratio
     row.targets(targets).map(|it| values.get(it as usize).unwrap_or(&ZERO)).collect()
 }
 
-impl Earnings {
-    pub(super) fn converted<N: Number>(&self) -> Earnings<N> {
-        Earnings {
-            nodes: self.nodes.iter().map(N::of).collect(),
-            moves: self.moves.iter().map(N::of).collect(),
-        }
-    }
-}
-
 impl Process<'_> {
     /// What a node is worth if it takes one of these moves, by their numbers. With none it stays where it is.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step<N: Number>(
         &self,
         node: Node,
         moves: impl ExactSizeIterator<Item = usize>,
-        earnings: &Earnings<N>,
+        earnings: &Priced<'_, N>,
         values: &[N],
     ) -> N {
-        let add = |value: N, earned: Option<&N>| earned.into_iter().fold(value, N::plus);
-        let count = moves.len();
-        let worths = moves.map(|number| {
-            let it = self.graph.numbered_move(number);
-            add(N::expectation(self.rows.of(it.shape), it.targets, values), earnings.moves.get(number))
-        });
-        let worth = match self.scheduler {
-            Scheduler::Aiming(direction) => worths.reduce(|a, b| a.best(b, direction)),
-            Scheduler::Uniform => {
-                worths.reduce(|a, b| a.plus(&b)).map(|sum| if count > 1 { sum.divided(count) } else { sum })
-            }
+        let add = |value: N, earned: Option<&N>| match earned {
+            Some(earned) => value.plus(earned),
+            None => value,
         };
-        add(worth.unwrap_or_else(|| values[node as usize].clone()), earnings.nodes.get(node as usize))
+        let (count, mut worth) = (moves.len(), None::<N>);
+        for number in moves {
+            let it = self.graph.numbered_move(number);
+            let own =
+                add(N::expectation(self.rows.of(it.shape), it.targets, values), earnings.of_move(number));
+            worth = Some(match (worth, self.scheduler) {
+                (None, _) => own,
+                (Some(best), Scheduler::Aiming(direction)) => best.best(own, direction),
+                (Some(sum), Scheduler::Uniform) => sum.plus(&own),
+            });
+        }
+        let worth = match worth {
+            Some(sum) if count > 1 && self.scheduler == Scheduler::Uniform => sum.divided(count),
+            Some(worth) => worth,
+            None => values[node as usize].clone(),
+        };
+        add(worth, earnings.of_node(node as usize))
     }
 }

@@ -9,9 +9,10 @@ use super::rows::Weight;
 use super::{Estimate, Precision, Row, Rows, Task, Weights};
 use crate::answer::Halt;
 use crate::explore::Graph;
+use crate::parallel;
 
-pub(super) const LIFTING: Precision = Precision::Enclosed(1e-5, 1500);
-const SAMPLING: Precision = Precision::Enclosed(1e-3, 300);
+pub(super) const LIFTING: Precision = Precision::Enclosed(1e-5, [1500, usize::MAX]);
+const SAMPLING: Precision = Precision::Enclosed(1e-3, [300, usize::MAX]);
 /// A range that is less than this share of its whole is not split.
 const MIN_SHARE: f64 = 1e-12;
 
@@ -116,8 +117,13 @@ impl<'a> Parametric<'a> {
         let rows = self
             .rows
             .replacing(relevant.map(|(index, it)| (index, Row::points(&hull(it, ranges), direction))));
-        let values = self.task.solve(self.graph, &rows, precision, self.budget)?;
-        values.stop.map_or_else(|| Ok(self.graph.initial().map(|node| values.at(node)).collect()), Err)
+        let values = self.task.solve(
+            self.graph,
+            &rows,
+            precision,
+            &self.budget.memory_share(100 / parallel::threads() as u32),
+        )?;
+        values.stop().map_or_else(|| Ok(self.graph.initial().map(|node| values.at(node)).collect()), Err)
     }
 
     /// Roughly the value in the middle of a valid box.

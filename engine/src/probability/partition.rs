@@ -8,12 +8,14 @@ use super::Estimate;
 use super::lifting::{Ranges, degrees};
 use super::parametric::{LIFTING, Parametric, Validity, halves, width};
 use crate::answer::Halt;
-use crate::{Partition, Quantity, Region};
+use crate::{Partition, Quantity, Region, parallel};
 
 /// How many boxes are split to tighten each bound on a value.
 const REFINEMENTS: usize = 60;
 /// What a box takes by the time that it is printed.
 const BOX_BYTES: usize = 8192;
+/// The most boxes that are examined at once, and so the most that may turn out not to be needed.
+const MAX_AHEAD: usize = 64;
 
 /// That a value meets a bound.
 struct Threshold {
@@ -52,12 +54,18 @@ impl Parametric<'_> {
                     "the rest of the box cannot be classified; ask for less coverage".to_owned(),
                 )
             };
+            // Boxes are examined ahead, and taken in order, so the result is the same on any number of cores.
+            let mut ahead = Vec::new().into_iter();
             // The margin makes up for the rounding of the sums.
             while classified < (coverage + 1e-9).min(1.0 - 1e-12) * (1.0 - invalid) || classified == 0.0 {
                 self.budget.poll_holding((queue.len() + regions.len()) * BOX_BYTES)?;
-                let (ranges, inherited) = queue.front().cloned().ok_or_else(give_up)?;
-                let examined = self.examine(&ranges, &threshold, inherited)?;
-                queue.pop_front();
+                if ahead.len() == 0 {
+                    let count = (regions.len() / 8).clamp(parallel::threads(), MAX_AHEAD);
+                    let boxes: Vec<&(Ranges, _)> = queue.iter().take(count).collect();
+                    ahead = parallel::map(&boxes, |it| self.examine(&it.0, &threshold, it.1)).into_iter();
+                }
+                let examined = ahead.next().ok_or_else(give_up)??;
+                let (ranges, _) = queue.pop_front().ok_or_else(give_up)?;
                 match examined {
                     Examined::Open(Some(axis), sampled) => {
                         queue.extend(halves(&ranges, axis).map(|half| (half, sampled)))

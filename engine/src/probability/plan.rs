@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use paramata_model::{Budget, Direction, Rational, Stop};
+use rustc_hash::FxHashMap;
 
 use super::components::{components, end_components};
 use super::qualitative::Attractor;
 use super::{Earnings, Process, Scheduler};
-use crate::explore::Node;
+use crate::explore::{NOWHERE, Node};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Known {
@@ -20,7 +21,8 @@ pub(super) enum Known {
 /// It holds for all rows with the same supports.
 pub(super) struct Plan {
     pub known: Vec<Known>,
-    /// Strongly connected runs of units, each after those that it reads, and whether it reads itself.
+    /// Runs of units, each after those that it reads, and whether it is strongly connected. If not, no unit of it
+    /// reads itself or a later one.
     pub blocks: Vec<(Range<usize>, bool)>,
     pub is_reward: bool,
     /// A unit is an open node, or an end component whose nodes all have one value. For each, where its nodes
@@ -41,14 +43,15 @@ impl Plan {
         roots: Range<Node>,
         budget: &Budget,
     ) -> Result<Plan, Stop> {
-        let (possible, sure) = (process.possibly(goal, open, budget)?, process.surely(goal, open, budget)?);
+        let possible = process.possibly(goal, open, budget)?;
+        let sure = process.surely_among(possible.has.clone(), goal, open, budget)?.has;
         let classify = |(is_possible, is_sure): (&bool, &bool)| match (is_possible, is_sure) {
             (false, _) => Known::Zero,
             (_, true) => Known::One,
             _ => Known::Open,
         };
-        let known = possible.has.iter().zip(&sure.has).map(classify).collect();
-        Plan::new(process, known, &possible, None, roots, budget)
+        let known = possible.has.iter().zip(&sure).map(classify).collect();
+        Plan::new(process, known, possible, None, roots, budget)
     }
 
     /// For the expected earnings until the goal. No row may be loose.
@@ -67,13 +70,13 @@ impl Plan {
             _ => Known::Open,
         };
         let known = goal.iter().zip(&sure.has).map(classify).collect();
-        Plan::new(process, known, &sure, Some(earnings), roots, budget)
+        Plan::new(process, known, sure, Some(earnings), roots, budget)
     }
 
     fn new(
         Process { graph, rows, scheduler }: Process<'_>,
         known: Vec<Known>,
-        attractor: &Attractor,
+        attractor: Attractor,
         earnings: Option<&Earnings>,
         roots: Range<Node>,
         budget: &Budget,
@@ -90,8 +93,7 @@ impl Plan {
         let must_reach =
             scheduler == Scheduler::Aiming(if is_reward { Direction::Min } else { Direction::Max });
         let is_free = |node: Node, number: usize| {
-            let earned =
-                earnings.into_iter().flat_map(|it| [it.nodes.get(node as usize), it.moves.get(number)]);
+            let earned = earnings.into_iter().flat_map(|it| [it.of_node(node as usize), it.of_move(number)]);
             is_open(&node)
                 && !rows.of(graph.numbered_move(number).shape).is_loose
                 && earned.flatten().all(Rational::is_zero)
@@ -101,27 +103,29 @@ impl Plan {
 
         let (mut ranks, mut witnesses) = (vec![0; graph.len()], vec![0; graph.len()]);
         for (rank, (node, witness)) in (1..).zip(&attractor.joined) {
-            (ranks[*node as usize], witnesses[*node as usize]) = (rank, *witness as u32);
+            (ranks[*node as usize], witnesses[*node as usize]) = (rank, *witness);
         }
         // The nodes of an end component go by the rank of the first.
-        let mut unit_ranks = ranks.clone();
-        if let Some(ends) = &ends {
-            let mut firsts = vec![0; graph.len()];
-            for &(node, _) in &attractor.joined {
-                if let Some(first) = firsts.get_mut(ends.names[node as usize] as usize) {
-                    *first = if *first == 0 { ranks[node as usize] } else { *first };
-                    unit_ranks[node as usize] = *first;
-                }
-            }
+        let mut firsts = FxHashMap::default();
+        let name = |node: Node| Some(ends.as_ref()?.names[node as usize]).filter(|it| *it != NOWHERE);
+        for (node, _) in attractor.joined {
+            name(node).into_iter().for_each(|name| _ = firsts.entry(name).or_insert(ranks[node as usize]));
         }
+        let unit_rank = |node: &Node| name(*node).map_or(ranks[*node as usize], |name| firsts[&name]);
 
-        let (mut blocks, mut units, mut nodes, mut moves) =
-            (Vec::new(), vec![[0; 2]], Vec::new(), Vec::new());
+        let (mut blocks, count) =
+            (Vec::<(Range<usize>, bool)>::new(), graph.expanded().filter(is_open).count());
+        let (mut units, mut nodes, mut moves) = (
+            Vec::with_capacity(count + 1),
+            Vec::with_capacity(count),
+            Vec::with_capacity(graph.move_count()),
+        );
+        units.push([0; 2]);
         let successors = |node| graph.move_range(node).filter(is_usable).flat_map(targets).filter(is_open);
         components(graph.len(), roots.filter(is_open), successors, budget, |members| {
-            members.sort_unstable_by_key(|node| (unit_ranks[*node as usize], ranks[*node as usize]));
+            members.sort_unstable_by_key(|node| (unit_rank(node), ranks[*node as usize]));
             let start = units.len() - 1;
-            for unit in members.chunk_by(|a, b| unit_ranks[*a as usize] == unit_ranks[*b as usize]) {
+            for unit in members.chunk_by(|a, b| unit_rank(a) == unit_rank(b)) {
                 let witness = witnesses[unit[0] as usize];
                 let exits = unit.iter().flat_map(|node| graph.move_range(*node));
                 let exits = exits.filter(|number| is_usable(number) && !is_inside(number));
@@ -131,7 +135,10 @@ impl Plan {
                 units.push([nodes.len() as u32, moves.len() as u32]);
             }
             let is_cyclic = members.len() > 1 || successors(members[0]).any(|it| it == members[0]);
-            blocks.push((start..units.len() - 1, is_cyclic));
+            match blocks.last_mut() {
+                Some((run, false)) if !is_cyclic => run.end += 1,
+                _ => blocks.push((start..units.len() - 1, is_cyclic)),
+            }
         })?;
         Ok(Plan { known, blocks, is_reward, units, nodes, moves, ranks })
     }

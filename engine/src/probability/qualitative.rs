@@ -11,7 +11,7 @@ use crate::system::ShapeId;
 pub(super) struct Attractor {
     pub has: Vec<bool>,
     /// The nodes that joined, in order, each with the number of a move that brings it closer.
-    pub joined: Vec<(Node, usize)>,
+    pub joined: Vec<(Node, u32)>,
 }
 
 fn member(set: &[bool]) -> impl Fn(Node) -> bool {
@@ -69,8 +69,22 @@ impl Process<'_> {
 
     /// The greatest set in which the maximisers can stay while they keep a chance of the goal.
     pub(super) fn surely(&self, goal: &[bool], open: &[bool], budget: &Budget) -> Result<Attractor, Stop> {
+        let possible = self.possibly(goal, open, budget)?;
+        match possible.has.contains(&false) || self.graph.leads_nowhere() {
+            true => self.surely_among({ possible }.has, goal, open, budget),
+            false => Ok(possible),
+        }
+    }
+
+    /// The same, given the nodes that have a chance.
+    pub(super) fn surely_among(
+        &self,
+        mut inside: Vec<bool>,
+        goal: &[bool],
+        open: &[bool],
+        budget: &Budget,
+    ) -> Result<Attractor, Stop> {
         let open: Vec<bool> = open.iter().zip(goal).map(|(is_open, is_goal)| *is_open && !is_goal).collect();
-        let mut inside = self.possibly(goal, &open, budget)?.has;
         loop {
             // Dropping at once all that is forced out saves a round for each step of the way out.
             let outside =
@@ -119,21 +133,21 @@ impl Process<'_> {
         joins: impl Fn(Node, &[bool]) -> Option<usize>,
     ) -> Result<Attractor, Stop> {
         let predecessors = self.graph.predecessors(budget)?;
-        let mut queue: Vec<Node> = (0..has.len() as Node).filter(|node| has[*node as usize]).collect();
-        let (mut joined, mut next) = (Vec::new(), 0usize);
-        while let Some(&node) = queue.get(next) {
-            if next.is_multiple_of(1024) {
+        let seeds: Vec<Node> = (0..has.len() as Node).filter(|node| has[*node as usize]).collect();
+        let mut joined: Vec<(Node, u32)> = Vec::with_capacity(has.len() - seeds.len());
+        for turn in 0usize.. {
+            let next = seeds.get(turn).copied().or_else(|| Some(joined.get(turn - seeds.len())?.0));
+            let Some(node) = next else { break };
+            if turn.is_multiple_of(1024) {
                 budget.poll()?;
             }
-            next += 1;
-            for &(source, _) in predecessors.of(node) {
+            for &source in predecessors.of(node) {
                 if open[source as usize]
                     && !has[source as usize]
                     && let Some(witness) = joins(source, &has)
                 {
                     has[source as usize] = true;
-                    joined.push((source, witness));
-                    queue.push(source);
+                    joined.push((source, witness as u32));
                 }
             }
         }

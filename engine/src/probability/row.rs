@@ -3,6 +3,7 @@
 use paramata_model::{Direction, Rational};
 use smallvec::SmallVec;
 
+use super::number::{Enclosure, Number, greater, lesser};
 use crate::explore::Node;
 
 pub(super) struct Row {
@@ -123,40 +124,47 @@ impl Row {
         self.best(&marks.iter().collect::<Vec<_>>())
     }
 
-    /// Bounds on the expectation under the player's best distribution, given finite bounds from 0 up on values.
-    #[inline]
-    pub fn enclose(&self, values: impl Iterator<Item = [f64; 2]> + Clone) -> [f64; 2] {
-        let is_max = self.direction == Direction::Max;
-        let (least, most) = values
-            .clone()
-            .fold((f64::INFINITY, 0.0f64), |(least, most), it| (least.min(it[0]), most.max(it[1])));
-        if self.support.len() == 1 {
-            return [least, most];
+    /// Bounds on the expectation under the player's best distribution, given finite bounds from 0 up on the value of
+    /// each outcome.
+    #[inline(always)]
+    pub fn enclose(&self, value: impl Fn(usize) -> Enclosure) -> Enclosure {
+        match self.support[..] {
+            [only] => value(only),
+            [first, second] => self.enclose_values(&[value(first), value(second)]),
+            _ => self.enclose_values(&self.support.iter().map(|it| value(*it)).collect::<SmallVec<[_; 8]>>()),
+        }
+    }
+
+    #[inline(always)]
+    fn enclose_values(&self, values: &[Enclosure]) -> Enclosure {
+        let (mut least, mut most) = (f64::INFINITY, 0.0);
+        for value in values {
+            (least, most) = (lesser(least, value[0]), greater(most, value[1]));
         }
         // Sums of products that are not negative have a small relative error, but for what underflows.
-        let error = (2 * self.support.len() + 4) as f64 * f64::EPSILON;
+        let error = (2 * values.len() + 4) as f64 * f64::EPSILON;
         let sums = match &self.choices {
             Choices::Points(points) => {
-                let sums = points.iter().map(|(_, point)| {
-                    let terms = values.clone().zip(point);
-                    terms.fold([0.0; 2], |sum, (it, weight)| {
-                        [sum[0] + it[0] * weight, sum[1] + it[1] * weight]
-                    })
-                });
-                let pick = if is_max { f64::max } else { f64::min };
-                sums.reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])]).unwrap_or_default()
+                let mut best = [if self.direction == Direction::Max { 0.0 } else { f64::INFINITY }; 2];
+                for (_, point) in points {
+                    let mut sum = [0.0; 2];
+                    for (value, weight) in values.iter().zip(&point[..values.len()]) {
+                        sum = [sum[0] + value[0] * weight, sum[1] + value[1] * weight];
+                    }
+                    best = best.best(sum, self.direction);
+                }
+                best
             }
             Choices::Intervals { nearest, gaps, .. } => [(0, -error), (1, error)].map(|(side, error)| {
-                by_layers(
-                    values.clone().map(|it| it[side]).zip(nearest.iter().copied()),
-                    *gaps,
-                    is_max,
-                    error,
-                )
+                let outcomes = values.iter().map(|it| it[side]).zip(nearest.iter().copied());
+                by_layers(outcomes, *gaps, self.direction == Direction::Max, error)
             }),
         };
         let underflow = 1e-290 * (1.0 + most);
-        [(sums[0] * (1.0 - error) - underflow).max(least), (sums[1] * (1.0 + error) + underflow).min(most)]
+        [
+            greater(sums[0] * (1.0 - error) - underflow, least),
+            lesser(sums[1] * (1.0 + error) + underflow, most),
+        ]
     }
 }
 

@@ -6,7 +6,7 @@ use paramata_model::{Budget, Rational, Stop, Value};
 
 use super::eliminate::affordable;
 use super::exact::solve_exactly;
-use super::iterate::iterate;
+use super::iterate::{Shortfall, iterate};
 use super::number::{Enclosure, Number};
 use super::plan::{Known, Plan};
 use super::{Earnings, Estimate, Process, Rows, Scheduler};
@@ -15,8 +15,8 @@ use crate::explore::{Graph, Node};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Precision {
-    /// The relative width to aim at, and the sweeps after which a small block is given up.
-    Enclosed(f64, usize),
+    /// The relative width to aim at, and the sweeps after which a small block and a large one are given up.
+    Enclosed(f64, [usize; 2]),
     Exact,
 }
 
@@ -49,7 +49,7 @@ pub(crate) struct Values {
     /// Whether a probability whose bounds differ is known to be neither 0 nor 1.
     is_interior: bool,
     /// What kept the bounds from getting closer.
-    pub stop: Option<Stop>,
+    pub(super) shortfall: Option<Shortfall>,
 }
 
 enum Numbers {
@@ -139,7 +139,7 @@ impl Task {
         precision: Precision,
         budget: &Budget,
     ) -> Result<Values, Stop> {
-        let (process, mut stop) = (Process { graph, rows, scheduler: self.scheduler }, None);
+        let (process, mut shortfall) = (Process { graph, rows, scheduler: self.scheduler }, None);
         budget.poll_holding(64 * graph.len())?;
         let numbers = match (precision, &self.start) {
             (Precision::Exact, start) => {
@@ -156,7 +156,7 @@ impl Task {
             }
             (Precision::Enclosed(tolerance, patience), start) => {
                 let values;
-                (values, stop) = match start {
+                (values, shortfall) = match start {
                     Start::Given(values) => (values.iter().map(Enclosure::of).collect(), None),
                     Start::Solved(plan) => {
                         iterate(process, plan, &self.earnings, (tolerance, patience), budget)
@@ -166,7 +166,7 @@ impl Task {
             }
         };
         let is_interior = self.is_probability && (self.phases.is_empty() || !rows.is_loose());
-        Ok(Values { numbers, is_complement: self.is_complement, is_interior, stop })
+        Ok(Values { numbers, is_complement: self.is_complement, is_interior, shortfall })
     }
 
     /// `check` sees the value of one node in every `stride`.
@@ -178,7 +178,7 @@ impl Task {
         check: impl Fn(&N) -> Result<(), Stop>,
     ) -> Result<Vec<N>, Stop> {
         for (steps, open, others) in &self.phases {
-            let (earnings, mut next) = (self.earnings.converted(), values.clone());
+            let (earnings, mut next) = (self.earnings.priced(), values.clone());
             for _ in 0..*steps {
                 for node in process.graph.expanded() {
                     if open[node as usize] {
@@ -204,7 +204,12 @@ impl Task {
 impl Values {
     /// For one node, whose probability lies between these bounds.
     pub fn between(bounds: Enclosure, stop: Option<Stop>) -> Values {
-        Values { numbers: Numbers::Enclosed(vec![bounds]), is_complement: false, is_interior: false, stop }
+        let (numbers, shortfall) = (Numbers::Enclosed(vec![bounds]), stop.map(Shortfall::Stopped));
+        Values { numbers, is_complement: false, is_interior: false, shortfall }
+    }
+
+    pub fn stop(&self) -> Option<Stop> {
+        if let Some(Shortfall::Stopped(stop)) = self.shortfall { Some(stop) } else { None }
     }
 
     pub fn at(&self, node: Node) -> Estimate {

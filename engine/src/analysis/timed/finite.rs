@@ -13,7 +13,7 @@ use crate::analysis::measure::{directions, unsupported};
 use crate::answer::Halt;
 use crate::explore::{Frame, Goal, Graph, Move, NOWHERE, Setting};
 use crate::probability::{
-    Earnings, Estimate, Precision, Product, Rows, Scheduler, Task, Values, Weights, end_components,
+    Earnings, Estimate, Ledger, Precision, Product, Rows, Scheduler, Task, Values, Weights, end_components,
 };
 use crate::reduction::{DIGITAL, Reduction, Ticking, reduce};
 use crate::system::CERTAIN;
@@ -238,9 +238,10 @@ impl Timed {
                 "a greatest reward is not computed where commands can fire for ever in no time",
             ));
         }
-        let (mut moves, mut known) = (Vec::new(), FxHashMap::<_, Rational>::default());
-        for (node, it) in graph.expanded().flat_map(|node| graph.moves(node).map(move |it| (node, it))) {
-            budget.poll_holding(graph.bytes() + moves.len() * size_of::<Rational>())?;
+        let (mut moves, mut known) = (Ledger::default(), FxHashMap::<_, Rational>::default());
+        let all = graph.expanded().flat_map(|node| graph.moves(node).map(move |it| (node, it)));
+        for (number, (node, it)) in all.enumerate() {
+            budget.poll_holding(graph.bytes() + moves.bytes())?;
             let location = ticking.place_in(&unrolled, node).location;
             if let Entry::Vacant(entry) = known.entry((location, it.shape)) {
                 let action = (it.shape != CERTAIN)
@@ -258,9 +259,9 @@ impl Timed {
                 })?;
                 entry.insert(if action.is_none() { sum * ticking.duration() } else { sum });
             }
-            moves.push(known[&(location, it.shape)].clone());
+            moves.add(number, known[&(location, it.shape)].clone());
         }
-        let earnings = Earnings { nodes: Vec::new(), moves }.checked()?;
+        let earnings = Earnings::new(Ledger::default(), moves)?;
         let process = (graph, &rows, Scheduler::Aiming(scheduler));
         let task = Task::earned_until(process, goal, earnings, graph.initial(), budget)?;
         Ok(Finite { graph: unrolled.graph, weights, rows, task, method: DIGITAL })

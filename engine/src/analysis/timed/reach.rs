@@ -115,11 +115,7 @@ impl Timed {
         let predecessors = graph.predecessors(&self.sets.budget)?;
         let mut pending: Vec<u32> = (0..graph.len() as u32).filter(|node| hopeful[*node as usize]).collect();
         while let Some(node) = pending.pop() {
-            let sources = predecessors
-                .of(node)
-                .iter()
-                .map(|(source, _)| *source)
-                .filter(|source| passable[*source as usize]);
+            let sources = predecessors.of(node).iter().copied().filter(|source| passable[*source as usize]);
             pending.extend(sources.filter(|source| !std::mem::replace(&mut hopeful[*source as usize], true)));
         }
         Ok(skeleton
