@@ -53,6 +53,7 @@ impl Workspace {
     pub fn close(&mut self, path: &Path) {
         if let Some(file) = self.entries.get(&identity(path)).map(|entry| entry.file.clone()) {
             self.store(Source::new(path.to_owned(), file.source.language, "".into()), TextOrigin::Disk(None));
+            file.input.set_memory(&mut self.db).to(Default::default());
         }
     }
 

@@ -88,6 +88,10 @@ impl Origins {
         self.0.get(origin.0 as usize).copied()
     }
 
+    pub fn count(&self) -> u32 {
+        self.0.len() as u32
+    }
+
     pub fn add(&mut self, span: Span) -> Origin {
         self.0.push(span);
         Origin(self.0.len() as u32 - 1)

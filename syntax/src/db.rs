@@ -1,7 +1,7 @@
 //! The salsa queries that lead from a text to a model and its questions.
 //!
-//! A file is parsed and lowered whole: PRISM's declarations may come in any order, so nothing smaller
-//! stands alone. Results with spans change at every edit and are not compared. [`model`] has none, so
+//! A query reads a whole file: PRISM's declarations may come in any order, so nothing smaller stands alone, though
+//! `prism::reuse` spares the work on commands that an edit has left alone. Results with spans change at every edit and are not compared. [`model`] has none, so
 //! whatever depends on it alone survives an edit to a comment or to spacing.
 
 use std::sync::Arc;
@@ -45,6 +45,9 @@ pub struct SourceFile {
     /// What the [`included_paths`] stand for. Whoever reads the files keeps this up to date.
     #[default]
     pub links: Vec<Link>,
+    /// Setting it anew frees what was kept to read the next version faster.
+    #[default]
+    pub memory: prism::Memory,
 }
 
 /// The path in each `#include` of a file that is read in this language.
@@ -107,7 +110,7 @@ fn parse(db: &dyn salsa::Database, file: SourceFile) -> Parsed {
         }
         Language::Prism => {
             let tree;
-            (tree, parsed.comments, errors) = prism::parse_model(text);
+            (tree, parsed.comments, errors) = prism::parse_model(file.text(db), file.memory(db));
             parsed.model = Some(ModelTree::Prism(tree));
         }
         Language::Pimc => {

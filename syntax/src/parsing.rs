@@ -94,7 +94,7 @@ pub(crate) struct Lexed<'src, K> {
 impl<'src, K: Kind> Lexed<'src, K> {
     /// Lexes the part of `text` in `part`. Spans count from the start of the whole text.
     pub fn new(text: &'src str, part: Span) -> Lexed<'src, K> {
-        let (mut tokens, mut comments) = (Vec::new(), Vec::new());
+        let (mut tokens, mut comments) = (Vec::with_capacity(part.range().len() / 2), Vec::new());
         let offset = part.start as usize;
         for (kind, range) in K::lexer(part.of(text)).spanned() {
             let span = Span::new(offset + range.start, offset + range.end);
@@ -176,8 +176,7 @@ impl<'src, K: Kind> Lexed<'src, K> {
         custom(move |input: &mut chumsky::input::InputRef<'lexed, '_, Tokens<'lexed, K>, Extra<K>>| {
             let here = input.cursor().inner().0;
             let offset = self.tokens.get(here).map_or(self.end, |(_, span)| span.start);
-            let target =
-                resume(self, here).ok_or(Expected { offset, kinds: 0, hidden: 0, language: PhantomData })?;
+            let target = resume(self, here).ok_or(Expected::nothing_at(offset))?;
             (here..target).for_each(|_| input.skip());
             Ok(())
         })
@@ -207,8 +206,14 @@ pub(crate) struct Expected<K> {
     kinds: u128,
     /// The kinds that a label stands for in `kinds`.
     hidden: u128,
-
     language: PhantomData<K>,
+}
+
+impl<K> Expected<K> {
+    /// A failure that adds nothing to a message.
+    pub fn nothing_at(offset: u32) -> Expected<K> {
+        Expected { offset, kinds: 0, hidden: 0, language: PhantomData }
+    }
 }
 
 impl<'src, K: Kind> chumsky::error::Error<'src, Tokens<'src, K>> for Expected<K> {

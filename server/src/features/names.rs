@@ -45,6 +45,15 @@ impl Occurrence<'_> {
 
 /// Each once, by file and place.
 pub fn occurrences(subject: &Subject) -> Vec<Occurrence<'_>> {
+    let mut all = occurrences_in_any_order(subject);
+    let key = |it: &Occurrence<'_>| (it.site.span, it.declaration.span);
+    all.sort_by(|a, b| (key(a), &a.site.file.source.path).cmp(&(key(b), &b.site.file.source.path)));
+    all.dedup_by(|a, b| a.site == b.site && a.declaration == b.declaration);
+    all
+}
+
+/// Some may come twice.
+pub fn occurrences_in_any_order(subject: &Subject) -> Vec<Occurrence<'_>> {
     let model = subject.model.as_ref().ok();
     let of_model = model.map(|model| (&model.file, &model.compiled.facts.symbols));
     let tables = of_model
@@ -52,6 +61,7 @@ pub fn occurrences(subject: &Subject) -> Vec<Occurrence<'_>> {
         .chain(subject.properties.iter().map(|it| (&it.file, &it.compiled.facts.symbols)));
     let mut all = Vec::new();
     for table @ (file, symbols) in tables {
+        all.reserve(symbols.declared.len() + symbols.references.len());
         let occurrence = |span, (home, table): (_, &'_ Symbols), index: usize| {
             Some((site(subject, file, span), site(subject, home, table.declared.get(index)?.span)))
         };
@@ -64,9 +74,6 @@ pub fn occurrences(subject: &Subject) -> Vec<Occurrence<'_>> {
             Some(Occurrence { site, declaration, symbol: &table?.1.declared[index] })
         }));
     }
-    let key = |it: &Occurrence<'_>| (it.site.span, it.declaration.span);
-    all.sort_by(|a, b| (key(a), &a.site.file.source.path).cmp(&(key(b), &b.site.file.source.path)));
-    all.dedup_by(|a, b| a.site == b.site && a.declaration == b.declaration);
     all
 }
 

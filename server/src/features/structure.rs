@@ -1,11 +1,10 @@
 //! A file's outline, the parts of it that fold, and the names in it that nothing uses.
 
-use std::collections::HashSet;
-
 use paramata_syntax::editing::{Class, lexemes};
 use paramata_syntax::{Code, Diagnostic, Span, Symbol, SymbolKind, db};
+use rustc_hash::FxHashSet;
 
-use super::names::{Occurrence, enclosing, occurrences};
+use super::names::{Occurrence, enclosing, occurrences_in_any_order};
 use crate::pipeline::Subject;
 use crate::workspace::{File, Workspace};
 
@@ -94,8 +93,8 @@ pub fn unused(workspace: &mut Workspace, subject: &Subject, file: &File) -> Vec<
     {
         return Vec::new();
     }
-    let all = occurrences(subject);
-    let used: HashSet<Span> = all
+    let all = occurrences_in_any_order(subject);
+    let used: FxHashSet<Span> = all
         .iter()
         .filter(|it| !it.is_declaration() && it.declaration.is_in(file))
         .map(|it| it.declaration.span)
@@ -109,10 +108,12 @@ pub fn unused(workspace: &mut Workspace, subject: &Subject, file: &File) -> Vec<
             && !used.contains(&it.site.span)
     };
     let mut idle: Vec<&Occurrence<'_>> = all.iter().filter(is_idle).collect();
+    idle.sort_by_key(|it| it.site.span);
+    idle.dedup_by_key(|it| it.site.span);
     if !idle.is_empty() {
         // Looking for the word is far cheaper at each keystroke than pairing and compiling those files.
         for other in workspace.property_files_beside(file) {
-            let words: HashSet<&str> =
+            let words: FxHashSet<&str> =
                 other.source.text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
             idle.retain(|it| !words.contains(it.symbol.name.as_str()));
         }

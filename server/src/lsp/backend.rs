@@ -7,6 +7,7 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
 use super::actions::{CANCEL, Commission, RUN_LONGER, SHOW, Target};
+use super::background;
 use super::capabilities::capabilities;
 use super::outbox::{Outbox, PROGRESS_PREFIX};
 use super::session::{Session, SessionHandle};
@@ -42,8 +43,8 @@ impl Backend {
         let mut commission = self.ask(move |session| session.commission(&target)).await?.map_err(failed)?;
         let guard = CancelOnDrop(Cancellation::default());
         commission.budget = commission.budget.with_cancellation(guard.0.clone());
-        let drawn = tokio::task::spawn_blocking(move || Ok((commission.draw()?, commission))).await;
-        drawn.map_err(|_| Error::internal_error())?.map_err(failed)
+        let drawn = background::run(move || Ok((commission.draw()?, commission))).await;
+        drawn.ok_or_else(Error::internal_error)?.map_err(failed)
     }
 
     pub async fn picture(&self, params: Value) -> Result<Value> {

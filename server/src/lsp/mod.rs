@@ -6,6 +6,7 @@
 
 mod actions;
 mod backend;
+mod background;
 mod capabilities;
 mod document;
 mod lifecycle;

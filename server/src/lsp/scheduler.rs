@@ -11,6 +11,7 @@ use paramata_engine::Status;
 use paramata_engine::model::{Cancellation, Model, Stop};
 use tokio::time::Instant;
 
+use super::background;
 use super::outbox::Outbox;
 use super::session::SessionHandle;
 use super::settings::Settings;
@@ -83,7 +84,7 @@ impl Scheduler {
     /// Another budget may give other answers, so all work starts again.
     pub fn configure(&mut self, settings: Settings) {
         if std::mem::replace(&mut self.settings, settings) != settings {
-            self.entries.clear();
+            abandon(std::mem::take(&mut self.entries));
         }
     }
 
@@ -154,7 +155,7 @@ impl Scheduler {
                 },
             });
         }
-        drop(old);
+        abandon(old);
         // The model at hand never waits. The others take turns, which leaves a core for typing.
         let mut is_background_busy = self.entries.iter().skip(1).any(|entry| entry.running.is_some());
         for index in 0..self.entries.len() {
@@ -165,7 +166,11 @@ impl Scheduler {
                 .or_else(|| entry.wanted.iter().find(|task| entry.results.provisional.contains(task)))
                 .cloned()
             {
-                None if index > 0 => entry.worker.iter_mut().for_each(|worker| worker.shrink_to(IDLE_BYTES)),
+                None if index > 0 => entry
+                    .worker
+                    .iter_mut()
+                    .flat_map(|it| it.shrink_to(IDLE_BYTES))
+                    .for_each(background::discard),
                 Some(task) if entry.running.is_none() && (index == 0 || !is_background_busy) => {
                     is_background_busy |= index > 0;
                     self.start(index, task, outbox);
@@ -182,10 +187,10 @@ impl Scheduler {
         let is_first_try = !entry.results.has(&task) && self.settings.timeout > FIRST_TRY;
         let extensions = entry.extensions.get(&task).copied().unwrap_or(0);
         // An analysis keeps what it could not finish, so a larger budget needs a new one.
-        let kept = entry
-            .worker
-            .take()
-            .filter(|worker| extensions == 0 && (is_first_try || entry.is_thorough && worker.has_states()));
+        let is_fit =
+            |it: &mut Worker| extensions == 0 && (is_first_try || entry.is_thorough && it.has_states());
+        let kept = entry.worker.take_if(is_fit);
+        entry.worker.take().into_iter().for_each(background::discard);
         entry.is_thorough =
             !is_first_try || entry.is_thorough && kept.as_ref().is_some_and(Worker::has_states);
         let mut worker = kept.unwrap_or_else(|| Worker::new(&entry.part));
@@ -214,7 +219,7 @@ impl Scheduler {
                         worker.perform(&task, settings.options, &budget.with_cancellation(cancellation));
                     (worker, Some(done))
                 };
-                tokio::task::spawn_blocking(perform).await.ok()
+                background::run(perform).await
             };
             session.send(move |session| session.finish(Finished { id, outcome }));
         });
@@ -222,7 +227,9 @@ impl Scheduler {
 
     pub fn finish(&mut self, Finished { id, outcome }: Finished, outbox: &Outbox) {
         let is_its_own = |entry: &&mut Entry| entry.running.as_ref().is_some_and(|run| run.id == id);
-        let Some(entry) = self.entries.iter_mut().find(is_its_own) else { return };
+        let Some(entry) = self.entries.iter_mut().find(is_its_own) else {
+            return background::discard(outcome);
+        };
         let Some(run) = entry.running.take() else { return };
         let Some((worker, done)) = outcome else {
             outbox.log_error(
@@ -278,6 +285,14 @@ impl Entry {
                 self.results.answers.remove(&query);
             }
         }
+    }
+}
+
+/// Cancels the entries' work at once, and frees them later.
+fn abandon(mut entries: Vec<Entry>) {
+    if !entries.is_empty() {
+        entries.iter_mut().for_each(|entry| entry.running = None);
+        background::discard(entries);
     }
 }
 

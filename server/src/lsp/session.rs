@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 
 use paramata_syntax::limits::STACK_BYTES;
+use salsa::Database;
 use serde_json::Value;
 use tempfile::TempDir;
 use tower_lsp::lsp_types::{
@@ -60,7 +61,6 @@ impl Session {
                 display: Display::read(&Value::Null),
                 folders: Vec::new(),
                 pictures: None,
-
                 published: Publication::default(),
                 is_behind: false,
             };
@@ -68,6 +68,8 @@ impl Session {
                 // A burst of edits is compiled once.
                 [first].into_iter().chain(queue.try_iter()).for_each(|job| session.guarded(job));
                 session.guarded(Session::catch_up);
+                // Salsa would otherwise free the old trees when the next keystroke is waiting.
+                session.workspace.db.trigger_lru_eviction();
             }
         };
         std::thread::Builder::new()

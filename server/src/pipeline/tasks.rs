@@ -133,9 +133,9 @@ impl Worker {
         self.analysis.is_some()
     }
 
-    /// Frees the explored states if they take more than this much memory.
-    pub fn shrink_to(&mut self, bytes: usize) {
-        self.analysis.take_if(|analysis| analysis.bytes() > bytes);
+    /// Gives up the explored states if they take more than this much memory.
+    pub fn shrink_to(&mut self, bytes: usize) -> Option<Analysis> {
+        self.analysis.take_if(|analysis| analysis.bytes() > bytes)
     }
 }
 

@@ -14,7 +14,7 @@ pub(crate) trait Form: Copy + PartialEq + 'static {
     fn chains(self) -> bool;
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Node<F> {
     pub form: F,
     pub operands: Vec<Node<F>>,
@@ -32,7 +32,7 @@ impl<F: Form> Node<F> {
     }
 
     pub fn leaf(form: F, span: Span) -> Node<F> {
-        Node::new(form, Vec::new(), span)
+        Node { form, operands: Vec::new(), span, depth: 0 }
     }
 
     pub fn absent() -> Node<F> {

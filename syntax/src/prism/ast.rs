@@ -5,8 +5,10 @@
 use paramata_model::{Query, Rational};
 
 use super::graph_ast::{EdgeType, NodeType, Rule};
+use super::reuse::Placed;
 use super::token::Token;
 use crate::Span;
+use crate::grammar::{Form, Node};
 use crate::limits::MAX_DEPTH;
 
 #[derive(Debug)]
@@ -101,10 +103,10 @@ pub(crate) enum ModuleBody {
 pub(crate) enum Member {
     Variable(Variable),
     Invariant(Expr),
-    Command(Command),
+    Command(Placed),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Command {
     pub action: Option<Span>,
     pub guard: Expr,
@@ -112,14 +114,14 @@ pub(crate) struct Command {
     pub branches: Vec<Branch>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Branch {
     pub weight: Option<Weight>,
     pub assignments: Vec<Assignment>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Weight {
     pub lower: Expr,
     /// Present in an interval.
@@ -127,7 +129,7 @@ pub(crate) struct Weight {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Assignment {
     /// Without its prime.
     pub variable: Span,
@@ -188,14 +190,7 @@ pub(crate) struct Property {
     pub value: Expr,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Expr {
-    pub kind: ExprKind,
-    pub operands: Vec<Expr>,
-    pub span: Span,
-    /// At most `MAX_DEPTH` unless the kind is `TooDeep`, so walking or dropping a tree fits the stack.
-    depth: u32,
-}
+pub(crate) type Expr = Node<ExprKind>;
 
 /// Each kind says what its operands are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -256,26 +251,22 @@ pub(crate) enum Search {
     Count,
 }
 
+impl Form for ExprKind {
+    const ABSENT: ExprKind = ExprKind::Missing;
+    const TOO_DEEP: ExprKind = ExprKind::TooDeep;
+
+    fn groups_right(self) -> bool {
+        matches!(self, ExprKind::Conditional | ExprKind::Infix(Token::Caret | Token::Implies))
+    }
+
+    /// Generated models have thousands of operands in one chain.
+    fn chains(self) -> bool {
+        matches!(self, ExprKind::Infix(Token::And | Token::Or))
+    }
+}
+
 impl Expr {
-    pub fn new(kind: ExprKind, operands: Vec<Expr>, span: Span) -> Expr {
-        match operands.iter().map(|operand| operand.depth + 1).max().unwrap_or(0) {
-            depth if depth > MAX_DEPTH => Expr { kind: ExprKind::TooDeep, operands: Vec::new(), span, depth },
-            depth => Expr { kind, operands, span, depth },
-        }
-    }
-
     pub fn missing(span: Span) -> Expr {
-        Expr::new(ExprKind::Missing, Vec::new(), span)
-    }
-
-    /// Chains of `&` and `|` stay flat, as generated models have thousands of operands in one.
-    pub fn infix(mut left: Expr, operator: Token, right: Expr) -> Expr {
-        let (kind, span) = (ExprKind::Infix(operator), left.span.to(right.span));
-        if left.kind != kind || !matches!(operator, Token::And | Token::Or) || right.depth >= MAX_DEPTH {
-            return Expr::new(kind, vec![left, right], span);
-        }
-        left.depth = left.depth.max(right.depth + 1);
-        left.operands.push(right);
-        Expr { span, ..left }
+        Expr::leaf(ExprKind::Missing, span)
     }
 }

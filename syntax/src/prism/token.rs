@@ -57,6 +57,8 @@ tokens! {
     }
 }
 
+crate::grammar::usual_marks!();
+
 impl Token {
     pub fn is_model_type(self) -> bool {
         use Token::*;

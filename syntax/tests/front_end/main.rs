@@ -7,6 +7,7 @@ mod annotations;
 mod graphs;
 mod imitator;
 mod imitator_lowering;
+mod incremental;
 mod lowering;
 mod names_and_types;
 mod pat;

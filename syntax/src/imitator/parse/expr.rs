@@ -41,11 +41,11 @@ pub(super) fn expression<'src>(lexed: &'src Lexed<'src>, setting: Setting) -> Ru
         let product = fixed(Form::Infix(Star), MULTIPLICATIVE, adjacent.map(|()| Vec::new()).boxed());
         let operators = Operators {
             prefix: sign.or(operator(quantifier.boxed())).boxed(),
-            postfix: postfix.boxed(),
+            postfix: Some(postfix.boxed()),
             infix: symbol(move |kind| infix(kind).filter(|(_, power)| *power >= least)).or(product).boxed(),
         };
         let in_location = lexed.skip(|lexed, here| (!recovery::starts_location(lexed, here)).then_some(here));
-        row(in_location.ignore_then(atom(any)).boxed(), Expression, operators)
+        row(|_, _| None, in_location.ignore_then(atom(any)).boxed(), Expression, operators)
     })
     .boxed()
 }

@@ -33,10 +33,12 @@ fn level<'src>(number: Rule<'src, ()>, any: Rule<'src, Node>, least: u8) -> Rule
     let quantifier = one_of([And, Or, Xor]).map(|kind| (Form::Quantified(kind), 0));
     let operators = Operators {
         prefix: sign.or(operator(quantifier.then(one(indices(any.clone()))).boxed())).boxed(),
-        postfix: symbol(|kind| matches!(kind, Increment | Decrement).then_some((Form::Step(kind), 11))),
+        postfix: Some(
+            symbol(|kind| matches!(kind, Increment | Decrement).then_some((Form::Step(kind), 11))).boxed(),
+        ),
         infix: symbol(move |kind| infix(kind).filter(|(_, power)| *power >= least)),
     };
-    row(atom(number, any), Expression, operators)
+    row(|_, _| None, atom(number, any), Expression, operators)
 }
 
 /// Unlike C, PAT gives the three operators on bits one power.

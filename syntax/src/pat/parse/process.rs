@@ -42,10 +42,13 @@ pub(super) fn process<'src>(
     ));
     let operators = Operators {
         prefix: prefix(lexed, language, expressions),
-        postfix: postfix.boxed(),
+        postfix: Some(postfix.boxed()),
         infix: infix.boxed(),
     };
-    recursive(|process| row(atom(lexed, process.boxed(), expressions), Token::Process, operators)).boxed()
+    recursive(|process| {
+        row(|_, _| None, atom(lexed, process.boxed(), expressions), Token::Process, operators)
+    })
+    .boxed()
 }
 
 /// What a token combines processes by, and its power. In timed files the one `[]` is the external choice.

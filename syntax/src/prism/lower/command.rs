@@ -1,11 +1,13 @@
 //! Commands and invariants.
 
+use std::fmt::Display;
+
 use paramata_model::{Assignment, Branch, Command, Expr, Model, ModelKind, Module, Weight};
-use smallvec::SmallVec;
 
 use super::Lowering;
 use super::module::{Instance, Slot};
 use super::names::Namespace;
+use super::replay::{Lowered, Replayer};
 use super::typed::{Type, Typed, Uses};
 use crate::limits::MAX_MODEL_SIZE;
 use crate::prism::ast::{self, Member};
@@ -14,8 +16,8 @@ use crate::{Code, Diagnostic, Home, Span};
 /// The commands lowered so far.
 #[derive(Default)]
 pub(super) struct Commands {
-    /// Each with its module, and the undefined constants in its weights.
-    lowered: Vec<(usize, Command, SmallVec<[u32; 2]>)>,
+    /// Each with its module.
+    lowered: Vec<(usize, Lowered)>,
     pub intervals: bool,
     pub branching: bool,
 }
@@ -23,7 +25,7 @@ pub(super) struct Commands {
 impl Commands {
     /// Moves into the model the commands whose weights are understood. In a model that can be explored, all are.
     pub fn finish(&mut self, lowering: &Lowering<'_>, model: &mut Model) {
-        for (module, command, undefined) in self.lowered.drain(..) {
+        for (module, (command, undefined)) in self.lowered.drain(..) {
             if !lowering.any_missing(&undefined) {
                 model.modules[module].commands.push(command);
             }
@@ -55,6 +57,7 @@ impl<'a> Lowering<'a> {
         // Originals go first, so that a fault which their copies share is reported where it is written.
         let (copies, originals): (Vec<_>, Vec<_>) =
             instances.iter().enumerate().partition(|(_, it)| it.is_copy());
+        let mut replayer = Replayer::new(self, slots);
         for (module, instance) in originals.into_iter().chain(copies) {
             if self.total_size > MAX_MODEL_SIZE {
                 return;
@@ -71,19 +74,19 @@ impl<'a> Lowering<'a> {
                                 Some((condition, this.origins.add(source.span)));
                         }
                         Member::Command(source) => {
-                            let action = source.action.map(|name| {
-                                this.action(
-                                    instance.place_of(name, this.input.text),
-                                    name,
-                                    &mut model.actions,
-                                )
-                            });
-                            this.command(
-                                source,
-                                action,
-                                Context { action: source.action, ..context },
-                                commands,
-                            );
+                            let written = source.action();
+                            let place = |name| instance.place_of(name, this.input.text);
+                            let action = written.map(|name| (place(name), name));
+                            let action =
+                                action.map(|(place, name)| this.action(place, name, &mut model.actions));
+                            let context = Context { action: written, ..context };
+                            let lower = |this: &mut Lowering<'a>| this.command(source.command(), context);
+                            let mut lowered = replayer.lowered(this, source, (module, model.kind), lower);
+                            lowered.iter_mut().for_each(|(command, _)| command.action = action);
+                            commands.lowered.extend(lowered.map(|it| (module, it)));
+                            commands.branching |= source.branches().len() > 1;
+                            let mut weights = source.branches().iter().flat_map(|it| &it.weight);
+                            commands.intervals |= weights.any(|it| it.upper.is_some());
                         }
                     }
                 }
@@ -136,21 +139,15 @@ impl<'a> Lowering<'a> {
         self.resolve_numbered(Namespace::Action, written).unwrap_or_default()
     }
 
-    fn command(
-        &mut self,
-        source: &'a ast::Command,
-        action: Option<usize>,
-        context: Context<'a, '_>,
-        commands: &mut Commands,
-    ) {
+    /// The command without its action, if its weights are understood.
+    fn command(&mut self, source: &'a ast::Command, context: Context<'a, '_>) -> Option<Lowered> {
         let guard = self.expect_counted(&source.guard, Type::Bool, "a guard");
         self.shapes_states(&guard.uses, source.guard.span);
-        let (Some(first), Some(last)) = (source.branches.first(), source.branches.last()) else { return };
-        commands.branching |= source.branches.len() > 1;
-        let (mut bounds, mut branches) = (Vec::new(), Vec::new());
+        let (first, last) = source.branches.first().zip(source.branches.last())?;
+        let (mut bounds, mut branches) =
+            (Vec::with_capacity(source.branches.len()), Vec::with_capacity(source.branches.len()));
         for branch in &source.branches {
             let weight = self.weight(branch.weight.as_ref(), context.kind, &mut bounds);
-            commands.intervals |= matches!(weight, Weight::Between(..));
             let origin = self.origins.add(branch.weight.as_ref().map_or(branch.span, |weight| weight.span));
             let mut lowered = Branch { weight, assignments: Vec::new(), resets: Vec::new(), origin };
             self.assignments(&branch.assignments, context, &mut lowered);
@@ -158,16 +155,14 @@ impl<'a> Lowering<'a> {
         }
         let guard_origin = self.origins.add(source.guard.span);
         let command = Command {
-            action,
+            action: None,
             guard: guard.expr,
             branches,
             guard_origin,
             origin: self.origins.add(first.span.to(last.span)),
         };
         let uses = Uses::of(&bounds);
-        if !uses.broken {
-            commands.lowered.push((context.module, command, uses.undefined));
-        }
+        (!uses.broken).then_some((command, uses.undefined))
     }
 
     /// Adds each of its bounds to `bounds`.
@@ -197,11 +192,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn assignments(&mut self, sources: &'a [ast::Assignment], context: Context<'a, '_>, branch: &mut Branch) {
+        branch.assignments.reserve_exact(sources.len());
         let mut written = rustc_hash::FxHashMap::default();
         for source in sources {
             let (name, target) =
                 (self.renamed(source.variable), self.resolve(Namespace::Value, source.variable));
-            if let Some(earlier) = written.insert(name, source.variable) {
+            if let Some(earlier) =
+                (sources.len() > 1).then(|| written.insert(name, source.variable)).flatten()
+            {
                 let twice = Diagnostic::new(
                     Code::DuplicateName,
                     source.variable,
@@ -211,13 +209,13 @@ impl<'a> Lowering<'a> {
             }
             let slot =
                 (target.ty != Type::Unknown).then(|| self.writable(name, source.variable, context)).flatten();
-            let what = format!("the new value of `{name}`");
+            let what = format_args!("the new value of `{name}`");
             let mut value = match (slot, target.ty) {
                 (None, _) => self.expr(&source.value),
-                (_, Type::Clock) => self.expect_counted(&source.value, Type::Int, &what),
-                (_, ty) => self.expect_counted(&source.value, ty, &what),
+                (_, Type::Clock) => self.expect_counted(&source.value, Type::Int, what),
+                (_, ty) => self.expect_counted(&source.value, ty, what),
             };
-            self.forbid_clocks(&value, source.value.span, &what);
+            self.forbid_clocks(&value, source.value.span, what);
             if target.ty == Type::Clock {
                 value.uses.against_clock();
             }
@@ -265,7 +263,7 @@ impl<'a> Lowering<'a> {
         None
     }
 
-    pub(super) fn forbid_clocks(&mut self, value: &Typed, span: Span, what: &str) {
+    pub(super) fn forbid_clocks(&mut self, value: &Typed, span: Span, what: impl Display) {
         if value.uses.clocks {
             self.error(
                 Code::TypeError,

@@ -142,9 +142,9 @@ impl<'a> Lowering<'a> {
         if ty == Type::Double {
             value.expr = Expr::unary(UnaryOp::ToReal, value.expr);
         }
-        let digits = |expr: &ast::Expr| matches!(expr.kind, ExprKind::Leaf(kind) if kind != Token::Name);
+        let digits = |expr: &ast::Expr| matches!(expr.form, ExprKind::Leaf(kind) if kind != Token::Name);
         let is_literal =
-            digits(source) || source.kind == ExprKind::Prefix(Token::Minus) && digits(&source.operands[0]);
+            digits(source) || source.form == ExprKind::Prefix(Token::Minus) && digits(&source.operands[0]);
         if let Some(known) = value.expr.value().filter(|_| !is_literal) {
             let shown = show_value(known);
             if self.text(source.span).replace(' ', "") != known.to_string() {
@@ -186,6 +186,7 @@ impl<'a> Lowering<'a> {
 
     /// Notes that the state space depends on the expression at `span`.
     pub(super) fn shapes_states(&mut self, uses: &Uses, span: Span) {
+        self.note_demand(uses, span, false);
         for &index in &uses.timing {
             self.undefined[index as usize].against_clock = true;
         }
@@ -197,6 +198,7 @@ impl<'a> Lowering<'a> {
 
     /// Notes that the expression at `span` is a probability, a rate or a bound of an interval.
     pub(super) fn weighs_branch(&mut self, uses: &Uses, span: Span) {
+        self.note_demand(uses, span, true);
         for &index in &uses.undefined {
             match self.undefined[index as usize].ty {
                 Type::Bool => self.need(index, span),

@@ -1,5 +1,7 @@
 //! The types and values of expressions.
 
+use std::fmt::Display;
+
 use paramata_model::{BinaryOp, Expr, Origin, PathFormula, Rational, UnaryOp, Value};
 
 use super::Lowering;
@@ -15,13 +17,13 @@ use crate::{Code, Diagnostic, Span};
 
 impl<'a> Lowering<'a> {
     /// An expression that must have this type. `what` names its place in messages.
-    pub(super) fn expect(&mut self, source: &'a ast::Expr, ty: Type, what: &str) -> Typed {
+    pub(super) fn expect(&mut self, source: &'a ast::Expr, ty: Type, what: impl Display) -> Typed {
         let value = self.expr(source);
-        self.conform(value, source.span, ty, || what.to_owned())
+        self.conform(value, source.span, ty, || what.to_string())
     }
 
     /// Like `expect`, for an expression that the engine will expand.
-    pub(super) fn expect_counted(&mut self, source: &'a ast::Expr, ty: Type, what: &str) -> Typed {
+    pub(super) fn expect_counted(&mut self, source: &'a ast::Expr, ty: Type, what: impl Display) -> Typed {
         let value = self.expect(source, ty, what);
         let within_limit = self.total_size <= MAX_MODEL_SIZE;
         self.total_size += u64::from(value.uses.size);
@@ -55,7 +57,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn expr(&mut self, source: &'a ast::Expr) -> Typed {
         self.nesting += 1;
         // A definition used before it is declared takes a level of its own.
-        let value = match source.kind {
+        let value = match source.form {
             ExprKind::TooDeep => None,
             _ if self.nesting > 2 * MAX_DEPTH => None,
             _ => Some(self.node(source)).filter(|value| value.uses.depth <= MAX_DEPTH),
@@ -73,7 +75,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn node(&mut self, source: &'a ast::Expr) -> Typed {
-        match source.kind {
+        match source.form {
             ExprKind::Missing | ExprKind::TooDeep => Typed::broken(Type::Unknown),
             ExprKind::Leaf(kind @ (Token::Name | Token::Quoted)) if !self.bound.is_empty() => {
                 self.name_among_elements(kind, source.span)
@@ -153,7 +155,7 @@ impl<'a> Lowering<'a> {
 
     /// The operands of `source`, which all must have this type.
     pub(super) fn operands(&mut self, source: &'a ast::Expr, ty: Type, operator: &str) -> Vec<Typed> {
-        let noun = if matches!(source.kind, ExprKind::Call(_)) { "argument" } else { "operand" };
+        let noun = if matches!(source.form, ExprKind::Call(_)) { "argument" } else { "operand" };
         let mut check = |operand: &'a ast::Expr| {
             let value = self.expr(operand);
             // Outside properties there are no path formulas to speak of.
@@ -164,7 +166,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn logic(&mut self, source: &'a ast::Expr) -> Typed {
-        let (ExprKind::Prefix(kind) | ExprKind::Infix(kind)) = source.kind else {
+        let (ExprKind::Prefix(kind) | ExprKind::Infix(kind)) = source.form else {
             return Typed::broken(Type::Unknown);
         };
         let operands = self.operands(source, Type::Path, kind.description());
@@ -190,7 +192,7 @@ impl<'a> Lowering<'a> {
         if !(is_quantity(left) && is_quantity(right)
             || is_equation && Type::Bool.accepts(left) && Type::Bool.accepts(right))
         {
-            let is_chain = matches!(source.operands[0].kind, ExprKind::Infix(inner) if binary_operator(inner).is_comparison());
+            let is_chain = matches!(source.operands[0].form, ExprKind::Infix(inner) if binary_operator(inner).is_comparison());
             let advice = if is_chain { "; join two comparisons with `&`" } else { "" };
             let message = format!(
                 "{} cannot compare {} with {}{advice}",
@@ -294,26 +296,30 @@ impl<'a> Lowering<'a> {
 
 /// An operator's value, which `build` makes from those of its operands if they all are state formulas.
 pub(crate) fn combine(ty: Type, operands: &[Typed], build: impl FnOnce(Vec<Expr>) -> Expr) -> Typed {
+    combined(ty, operands, || build(operands.iter().map(|operand| operand.expr.clone()).collect()))
+}
+
+fn combined(ty: Type, operands: &[Typed], build: impl FnOnce() -> Expr) -> Typed {
     if let Some(inner) = operands.iter().find_map(|operand| operand.meaning.as_deref()) {
         return beyond_states(ty, operands, inner.nested());
     }
     let uses = Uses::of(operands);
     let expr = match uses.broken || uses.size > MAX_EXPRESSION_SIZE {
         true => Typed::STAND_IN,
-        false => build(operands.iter().map(|operand| operand.expr.clone()).collect()),
+        false => build(),
     };
     Typed { ty, expr, meaning: None, uses }
 }
 
 /// `op` over all the operands, as a balanced tree so that `min` of thousands stays shallow.
 pub(crate) fn fold(ty: Type, op: BinaryOp, operands: &[Typed]) -> Typed {
-    fn balanced(op: BinaryOp, parts: &[Expr]) -> Expr {
+    fn balanced(op: BinaryOp, parts: &[Typed]) -> Expr {
         match parts.split_at(parts.len() / 2) {
-            ([], only) => only[0].clone(),
+            ([], only) => only[0].expr.clone(),
             (left, right) => Expr::binary(op, balanced(op, left), balanced(op, right)),
         }
     }
-    combine(ty, operands, |parts| balanced(op, &parts))
+    combined(ty, operands, || balanced(op, operands))
 }
 
 /// A part of a property that is more than a value in one state.

@@ -117,7 +117,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn measure_part(&mut self, operator: Token, part: &'a ast::Expr, parts: &mut Parts) {
-        match part.kind {
+        match part.form {
             ExprKind::Optimum => parts.optima.extend(self.optima(part.span)),
             ExprKind::Modifier => {
                 parts.obstacle = Some("an operator with a modifier is not computed; use PRISM")
@@ -138,7 +138,7 @@ impl<'a> Lowering<'a> {
                 let limit = bound.map(|bound| self.limits(bound, Type::Double, "a time bound").remove(0));
                 let steps = limit.as_ref().map(|limit| limit.expr.clone());
                 parts.all.extend(limit);
-                match (kind, bound.map(|bound| bound.kind), steps) {
+                match (kind, bound.map(|bound| bound.form), steps) {
                     (Token::C, Some(ExprKind::Bound(Token::LessOrEqual)), Some(steps)) => {
                         parts.reward = Some(RewardFormula::Cumulative(steps));
                     }
@@ -181,7 +181,7 @@ impl<'a> Lowering<'a> {
 
     /// The name or number, and the index that it stands for.
     fn reward_structure(&mut self, source: &'a ast::Expr) -> (Typed, Option<usize>) {
-        if source.kind == ExprKind::Leaf(Token::Quoted) {
+        if source.form == ExprKind::Leaf(Token::Quoted) {
             let named = self.resolve(Namespace::Rewards, source.span.unquoted());
             let index = named.expr.variable();
             return (named, index);

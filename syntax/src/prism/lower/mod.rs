@@ -14,6 +14,7 @@ mod model;
 mod module;
 mod names;
 mod property;
+mod replay;
 mod scope;
 mod synthesis;
 mod system;
@@ -30,6 +31,7 @@ pub(crate) use expr::{combine, fold, widest};
 pub(crate) use graphs::graphs;
 pub(crate) use model::model;
 pub(crate) use property::{Question, measured, properties, questions};
+pub(crate) use replay::Replay;
 pub(crate) use scope::Scope;
 pub(crate) use typed::{Type, Typed};
 
@@ -66,6 +68,8 @@ struct Lowering<'a> {
     schema: Option<Arc<Schema>>,
     /// What the patterns around the expression at hand have named.
     bound: Bound<'a>,
+    /// What the command at hand asks of undefined constants, for as long as it can be replayed.
+    demands: Option<Vec<replay::Demand>>,
 }
 
 /// The renaming under which a module is being read.
@@ -96,6 +100,7 @@ impl<'a> Lowering<'a> {
             total_size: 0,
             schema: outer.and_then(|scope| scope.schema.clone()),
             bound: Bound::default(),
+            demands: None,
         }
     }
 
@@ -111,6 +116,7 @@ impl<'a> Lowering<'a> {
 
     /// A fault that only a renaming brings about is shown at the renamed module.
     fn report(&mut self, diagnostic: Diagnostic) {
+        self.demands = None;
         if !self.reported.insert((diagnostic.span, diagnostic.code)) {
             return;
         }

@@ -193,6 +193,7 @@ impl<'a> Lowering<'a> {
             self.refer(span, entry.symbol);
             return entry.value.clone();
         }
+        self.demands = None;
         if let Some(unknown) = self.unknown(namespace, name, span) {
             self.report(unknown);
         }
@@ -250,8 +251,8 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn meaning(&mut self, index: usize, used_at: Span) -> Typed {
         let Definition { name, source, .. } = self.definitions[index];
-        match (self.progress(index).clone(), source) {
-            (Progress::Done(value), _) => value,
+        match (&*self.progress(index), source) {
+            (Progress::Done(value), _) => value.clone(),
             (Progress::Waiting, Some((role, expr))) => {
                 *self.progress(index) = Progress::Started;
                 let labels_allowed = self.labels_allowed;

@@ -172,7 +172,7 @@ impl<'a> Lowering<'a> {
 
     /// An operator that only properties have.
     pub(super) fn operator(&mut self, source: &'a ast::Expr) -> Typed {
-        match source.kind {
+        match source.form {
             ExprKind::Temporal(kind) => self.temporal(source, kind),
             ExprKind::Quantifier(kind) => {
                 let path = self.operands(source, Type::Path, kind.description());
@@ -196,7 +196,7 @@ impl<'a> Lowering<'a> {
     fn temporal(&mut self, source: &'a ast::Expr, kind: Token) -> Typed {
         let (mut parts, mut formulas, mut after, mut within) = (Vec::new(), Vec::new(), None, None);
         for operand in &source.operands {
-            if let ExprKind::Bound(comparison) = operand.kind {
+            if let ExprKind::Bound(comparison) = operand.form {
                 let mut limits = self.limits(operand, Type::Double, "a time bound");
                 if self.outer.is_some_and(|scope| scope.kind == ModelKind::TimedAutomaton) {
                     limits.iter_mut().for_each(|limit| limit.uses.against_clock());

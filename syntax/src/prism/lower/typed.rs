@@ -33,7 +33,7 @@ pub(crate) enum Meaning {
 }
 
 /// What an expression draws on, with formulas expanded and before constants are folded.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Uses {
     pub size: u32,
     pub depth: u32,

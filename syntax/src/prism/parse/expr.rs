@@ -1,10 +1,10 @@
 //! Expressions of models, which properties extend.
 
-use chumsky::pratt::{infix, left, prefix, right};
 use chumsky::prelude::*;
 
 use super::{Rule, comma_separated};
 use crate::Span;
+use crate::grammar::precedence::{Operators, fixed, row, symbol};
 use crate::parsing::{Called, token};
 use crate::prism::ast::{Expr, ExprKind};
 use crate::prism::token::Token;
@@ -34,7 +34,7 @@ pub(super) fn atom<'src>(inner: Rule<'src, Expr>) -> Rule<'src, Expr> {
     ))
     .then(arguments)
     .map_with(|(name, arguments), extra| Expr::new(ExprKind::Call(name), arguments, extra.span()));
-    choice((name_or_call, literal, parenthesised, reserved_call)).boxed()
+    choice((literal, name_or_call, parenthesised, reserved_call)).boxed()
 }
 
 pub(super) fn function_name<'src>() -> Rule<'src, Span> {
@@ -43,42 +43,36 @@ pub(super) fn function_name<'src>() -> Rule<'src, Span> {
 
 /// PRISM's operators over `atom`. `!` binds more loosely than comparisons, and `-` more tightly than `^`.
 pub(super) fn operators<'src>(atom: Rule<'src, Expr>) -> Rule<'src, Expr> {
-    macro_rules! binary {
-        ($associativity:expr, $kinds:pat) => {
-            infix($associativity, select! { kind @ $kinds => kind }, |left, kind, right, _| {
-                Expr::infix(left, kind, right)
-            })
+    use Token::*;
+    let prefix = |kind| {
+        Some((ExprKind::Prefix(kind), if kind == Minus { 12 } else { 6 }))
+            .filter(|_| matches!(kind, Minus | Not))
+    };
+    let infix = |kind| {
+        let power = match kind {
+            Implies => 2,
+            Iff => 3,
+            Or => 4,
+            And => 5,
+            Equal | NotEqual => 7,
+            Less | LessOrEqual | Greater | GreaterOrEqual => 8,
+            Plus | Minus => 9,
+            Star | Slash => 10,
+            Caret => 11,
+            _ => return None,
         };
-    }
-    macro_rules! unary {
-        ($precedence:expr, $kind:path) => {
-            prefix($precedence, select! { $kind => () }, |(), operand, extra| {
-                Expr::new(ExprKind::Prefix($kind), vec![operand], extra.span())
-            })
-        };
-    }
+        Some((ExprKind::Infix(kind), power))
+    };
+    // Before anything else a name may start a call or, in graph rules, an attribute or a search.
+    let is_whole = move |kind, next: Option<Token>| {
+        let ends = |next| infix(next).is_some() || matches!(next, RightParen | Colon | Arrow | Semicolon);
+        (matches!(kind, Integer | Decimal) || kind == Name && next.is_some_and(ends))
+            .then_some(ExprKind::Leaf(kind))
+    };
     recursive(|expr| {
-        let question = just(Token::Question).labelled(Called(Token::Operator));
-        atom.labelled(Called(Token::Expression)).pratt((
-            unary!(12, Token::Minus),
-            unary!(6, Token::Not),
-            binary!(left(7), (Token::Equal | Token::NotEqual)),
-            binary!(left(5), Token::And),
-            binary!(left(4), Token::Or),
-            binary!(left(8), (Token::Less | Token::LessOrEqual | Token::Greater | Token::GreaterOrEqual)),
-            binary!(left(9), (Token::Plus | Token::Minus)),
-            binary!(left(10), (Token::Star | Token::Slash)),
-            binary!(right(11), Token::Caret),
-            binary!(left(3), Token::Iff),
-            binary!(right(2), Token::Implies),
-            infix(
-                right(1),
-                expr.delimited_by(question, just(Token::Colon)),
-                |condition, then, otherwise, extra| {
-                    Expr::new(ExprKind::Conditional, vec![condition, then, otherwise], extra.span())
-                },
-            ),
-        ))
+        let then = expr.delimited_by(just(Question), just(Colon)).map(|then| vec![then]);
+        let infix = symbol(infix).or(fixed(ExprKind::Conditional, 1, then));
+        row(is_whole, atom, Expression, Operators { prefix: symbol(prefix), postfix: None, infix })
     })
     .boxed()
 }

@@ -9,11 +9,14 @@ mod properties;
 mod recovery;
 mod system;
 
+use std::sync::Arc;
+
 use chumsky::prelude::*;
 
 pub(crate) use graphs::graphs;
 
 use super::ast::{Constant, Definition, Expr, Item, ItemKind};
+use super::reuse::Memory;
 use super::token::Token;
 use crate::parsing::{self, token};
 use crate::{Diagnostic, Span};
@@ -37,8 +40,15 @@ impl Tree {
 }
 
 /// Parses a model, and gives its comments and errors too.
-pub(crate) fn model(text: &str) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
-    run(Lexed::new(text, Span::new(0, text.len())), model::file)
+pub(crate) fn model(text: &Arc<str>, memory: &Memory) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
+    let (mut comments, mut errors) = Default::default();
+    let tree = memory.parsing(text, |known| {
+        let tree;
+        (tree, comments, errors) =
+            run(Lexed::new(text, Span::new(0, text.len())), |it| model::file(it, known.into()));
+        tree
+    });
+    (tree, comments, errors)
 }
 
 /// Parses the part of a text that holds properties, and gives its comments and errors too.
@@ -48,7 +58,7 @@ pub(crate) fn properties(text: &str, part: Span) -> (Tree, Vec<Span>, Vec<Diagno
 
 fn run(
     lexed: Lexed<'_>,
-    grammar: for<'src> fn(&'src Lexed<'src>) -> Rule<'src, Vec<Item>>,
+    grammar: impl for<'src> FnOnce(&'src Lexed<'src>) -> Rule<'src, Vec<Item>>,
 ) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
     let refine = |index, expected: &[Token], error| messages::refine(&lexed, index, expected, error);
     let (items, errors) = lexed.parse(grammar(&lexed), refine);

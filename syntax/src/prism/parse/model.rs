@@ -1,5 +1,7 @@
 //! Declarations, modules and commands.
 
+use std::sync::Arc;
+
 use chumsky::prelude::*;
 
 use super::recovery::{block, closing, junk_between_declarations, junk_inside, statement};
@@ -7,10 +9,11 @@ use super::{Lexed, Rule, comma_separated, constant_or_label, definition, expr, g
 use crate::Span;
 use crate::parsing::{Called, token};
 use crate::prism::ast::*;
+use crate::prism::reuse::{Known, Placed};
 use crate::prism::token::Token;
 use crate::span::starts_line;
 
-pub(super) fn file<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Vec<Item>> {
+pub(super) fn file<'src>(lexed: &'src Lexed<'src>, known: Arc<Known>) -> Rule<'src, Vec<Item>> {
     let expr = expr::plain();
     let name = token(Token::Name).boxed();
     let model_type = any().filter(|kind: &Token| kind.is_model_type()).map(ItemKind::ModelType);
@@ -31,7 +34,7 @@ pub(super) fn file<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Vec<Item>> {
             .ignore_then(definition(lexed, quoted(), expr.clone()))
             .map(ItemKind::Observable),
         just(Token::Global).ignore_then(variable(lexed, expr.clone())).map(ItemKind::Global),
-        just(Token::Module).ignore_then(module(lexed, expr.clone())).map(ItemKind::Module),
+        just(Token::Module).ignore_then(module(lexed, expr.clone(), known)).map(ItemKind::Module),
         just(Token::Rewards).ignore_then(rewards(lexed, expr)).map(ItemKind::Rewards),
         just(Token::Init).ignore_then(init),
         just(Token::Observables).ignore_then(observables),
@@ -62,7 +65,7 @@ fn variable<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src
 }
 
 /// What follows `module`.
-fn module<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src, Module> {
+fn module<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>, known: Arc<Known>) -> Rule<'src, Module> {
     let pair = expr::function_name().then_ignore(just(Token::Equal)).then(expr::function_name());
     let pairs =
         comma_separated(pair.boxed()).delimited_by(just(Token::LeftBracket), just(Token::RightBracket));
@@ -73,7 +76,7 @@ fn module<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src, 
     let invariant = block(lexed, expr.clone(), Token::EndInvariant)
         .map_with(|condition, extra| Member::Invariant(condition.unwrap_or(Expr::missing(extra.span()))));
     let member = choice((
-        command(lexed, expr.clone()).map(Member::Command),
+        known_command(lexed, known).or(command(lexed, expr.clone())).map(Member::Command),
         variable(lexed, expr).map(Member::Variable),
         just(Token::Invariant).ignore_then(invariant),
     ))
@@ -96,7 +99,20 @@ fn action<'src>() -> Rule<'src, Option<Span>> {
     token(Token::Name).or_not().delimited_by(just(Token::LeftBracket), just(Token::RightBracket)).boxed()
 }
 
-fn command<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src, Command> {
+/// A command that an earlier version of the text had.
+fn known_command<'src>(lexed: &'src Lexed<'src>, known: Arc<Known>) -> Rule<'src, Placed> {
+    let starting = |known: &Known, start: u32| known.binary_search_by_key(&start, |it| it.0.start).ok();
+    let sought = known.clone();
+    let skip = lexed.skip(move |lexed, here| {
+        let end = sought[starting(&sought, lexed.tokens.get(here)?.1.start)?].0.end;
+        Some(here + lexed.tokens[here..].iter().take_while(|it| it.1.end <= end).count())
+    });
+    skip.to_span()
+        .map(move |span: Span| Placed::again(&known[starting(&known, span.start).unwrap_or_default()]))
+        .boxed()
+}
+
+fn command<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src, Placed> {
     let assignment = (token(Token::Primed).then_ignore(just(Token::Equal)).then(expr.clone()))
         .delimited_by(just(Token::LeftParen), just(Token::RightParen))
         .map_with(|(primed, value), extra| Assignment {
@@ -114,7 +130,11 @@ fn command<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src,
         |(weight, assignments), extra| Branch { weight: Some(weight), assignments, span: extra.span() },
     );
     // `true ? p : q` is a probability, not the update `true`.
-    let certain = (update.and_is(just([Token::True, Token::Question]).not()))
+    let is_update = lexed.skip(|lexed, here| {
+        (lexed.kind(here) != Some(Token::True) || lexed.kind(here + 1) != Some(Token::Question))
+            .then_some(here)
+    });
+    let certain = (is_update.ignore_then(update))
         .map_with(|assignments, extra| vec![Branch { weight: None, assignments, span: extra.span() }]);
     let branches = certain.or(weighted.separated_by(just(Token::Plus)).at_least(1).collect());
 
@@ -122,7 +142,7 @@ fn command<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src,
     (action().then(rest))
         .map_with(|(action, rest), extra| {
             let (guard, branches) = rest.unwrap_or_else(|| (Expr::missing(extra.span()), Vec::new()));
-            Command { action, guard, branches }
+            Placed::new(Command { action, guard, branches }, extra.span())
         })
         .boxed()
 }
@@ -130,7 +150,7 @@ fn command<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src,
 pub(super) fn weight<'src>(expr: Rule<'src, Expr>) -> Rule<'src, Weight> {
     let interval = (expr.clone().then_ignore(just(Token::Comma)).then(expr.clone().map(Some)))
         .delimited_by(just(Token::LeftBracket), just(Token::RightBracket));
-    (interval.or(expr.map(|value| (value, None))))
+    (expr.map(|value| (value, None)).or(interval))
         .map_with(|(lower, upper), extra| Weight { lower, upper, span: extra.span() })
         .labelled(Called(Token::Expression))
         .boxed()

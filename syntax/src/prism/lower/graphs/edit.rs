@@ -75,7 +75,7 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
-        let edges = patterns.iter().flat_map(|it| &it.operands).filter(|it| it.kind == ast::ExprKind::Edge);
+        let edges = patterns.iter().flat_map(|it| &it.operands).filter(|it| it.form == ast::ExprKind::Edge);
         for end in edges.flat_map(|edge| [edge.operands[0].span, edge.operands[2].span]) {
             if let Some(slot) = self.bound.slot_of_node(self.text(end)) {
                 self.check_kept(slot, end, &deletions, "no edge can be created at it");

@@ -76,12 +76,12 @@ impl<'a> Lowering<'a> {
         sources: &[&'a ast::Expr],
         is_created: bool,
     ) -> (Option<Pattern>, Vec<Setting<'a>>) {
-        let mut is_sound = sources.iter().all(|source| source.kind == ExprKind::Pattern);
+        let mut is_sound = sources.iter().all(|source| source.form == ExprKind::Pattern);
         self.bound.extent.is_open |= !is_sound;
-        for source in sources.iter().filter(|source| source.kind == ExprKind::TooDeep) {
+        for source in sources.iter().filter(|source| source.form == ExprKind::TooDeep) {
             self.expr(source);
         }
-        let elements = |kind| sources.iter().flat_map(|it| &it.operands).filter(move |it| it.kind == kind);
+        let elements = |kind| sources.iter().flat_map(|it| &it.operands).filter(move |it| it.form == kind);
         let (mut pattern, mut settings) = (Pattern::default(), Vec::new());
         for node in elements(ExprKind::Node) {
             let [name, ty, rest @ ..] = &node.operands[..] else { continue };
@@ -179,7 +179,7 @@ impl<'a> Lowering<'a> {
             self.error(Code::TypeError, source.span, "only a model of graph rules has nodes and patterns");
             return Typed::broken(Type::Unknown);
         }
-        match source.kind {
+        match source.form {
             ExprKind::Search(search) => self.search(source, search),
             _ => self.attribute(source).map_or(Typed::broken(Type::Unknown), read),
         }
