@@ -211,7 +211,7 @@ pub struct Branch {
 }
 
 /// The probability of a branch.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Weight {
     /// This value, which means the same as an interval from it to itself.
     Exactly(Expr),

@@ -24,22 +24,25 @@ pub(crate) struct Skeleton {
     pub graph: Graph,
     pub locations: Vec<Location>,
     nodes: FxHashMap<Location, Node>,
+    allowed: usize,
 }
 
 impl Skeleton {
-    /// Explores until it has `most` locations, they or the budget run out, or a location cannot be worked out.
-    pub fn explore(automaton: &mut Automaton, most: usize, budget: &Budget) -> Skeleton {
-        let mut skeleton = Skeleton::default();
-        automaton.initial.iter().for_each(|location| _ = skeleton.node(*location, None));
-        _ = skeleton.search(automaton, most.min(MAX_LOCATIONS), budget);
-        skeleton
+    /// Explores until it has `most` locations, they or the budget run out, or a location cannot be worked out. It
+    /// goes on from an earlier call only if that ended for the first reason.
+    pub fn grow(&mut self, automaton: &mut Automaton, most: usize, budget: &Budget) {
+        automaton.initial.iter().for_each(|location| _ = self.node(*location, None));
+        if self.graph.len() >= self.allowed && most > self.allowed {
+            self.allowed = most;
+            _ = self.search(automaton, most.min(MAX_LOCATIONS), budget);
+        }
     }
 
     fn search(&mut self, automaton: &mut Automaton, most: usize, budget: &Budget) -> Result<(), Halt> {
         let most_clocks = automaton.system.clocks().max(MAX_CLOCKS);
         let size = |automaton: &Automaton, location| automaton.system.size(automaton.state(location));
         let largest =
-            2 * self.locations.iter().map(|it| size(automaton, *it)).max().unwrap_or(0) + MAX_GROWTH;
+            2 * automaton.initial.iter().map(|it| size(automaton, *it)).max().unwrap_or(0) + MAX_GROWTH;
         let held_before = automaton.bytes();
         while let Some(source) = self.graph.unexpanded().next()
             && self.graph.len() < most

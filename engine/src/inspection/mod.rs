@@ -3,6 +3,7 @@
 pub(crate) mod roles;
 
 use paramata_model::{Budget, Command, Expr, Model, ModelKind, Origin, Rational, Role, Stop, Weight};
+use rustc_hash::FxHashMap;
 
 use crate::consistency::{Assume, Bounds};
 use crate::distribution::{Distribution, variables_in_weights};
@@ -56,11 +57,15 @@ pub fn inspect(model: &Model, budget: &Budget) -> Inspection {
         sets,
         bounds: Bounds::new(Assume::Best, None),
         distributions: Interner::default(),
+        known: FxHashMap::default(),
         verdicts: Vec::new(),
         inspection: Inspection { domain, valuations, ..Inspection::default() },
     };
     if model.kind != ModelKind::ContinuousChain {
-        _ = model.commands().try_for_each(|command| inspector.command(command));
+        _ = model
+            .commands()
+            .filter(|it| it.guard != Expr::FALSE)
+            .try_for_each(|command| inspector.command(command));
     }
     let Inspector { mut inspection, .. } = inspector;
     if let Some(types) = model.rewriting.as_ref().filter(|_| Network::defect(model).is_none()) {
@@ -97,6 +102,8 @@ struct Inspector<'a> {
     sets: Sets,
     bounds: Bounds,
     distributions: Interner<Distribution>,
+    /// The distribution of each list of weights that needs no rounding. Large models repeat a few.
+    known: FxHashMap<Vec<&'a Weight>, u32>,
     /// One for each distribution.
     verdicts: Vec<Verdict>,
     inspection: Inspection,
@@ -109,34 +116,48 @@ enum Verdict {
     Sound(Vec<(usize, Remark)>),
 }
 
-impl Inspector<'_> {
-    fn command(&mut self, command: &Command) -> Result<(), Stop> {
+impl<'a> Inspector<'a> {
+    /// The number of a command's distribution, if that is the same in every state.
+    fn distribution(&mut self, command: &'a Command) -> Result<Option<u32>, Stop> {
+        let weights: Vec<&Weight> = command.branches.iter().map(|branch| &branch.weight).collect();
+        if let Some(id) = self.known.get(&weights) {
+            return Ok(Some(*id));
+        }
         self.sets.poll(0)?;
         let is_dangling =
             |part: &Expr| matches!(part, Expr::Parameter(index) if *index >= self.model.parameters.len());
-        let mut bounds = command.branches.iter().flat_map(|branch| branch.weight.bounds());
-        if command.guard == Expr::FALSE
-            || !variables_in_weights(command).is_empty()
-            || bounds.any(|it| it.contains(&is_dangling))
-        {
-            return Ok(());
+        let mut bounds = weights.iter().flat_map(|weight| weight.bounds());
+        if !variables_in_weights(command).is_empty() || bounds.any(|it| it.contains(&is_dangling)) {
+            return Ok(None);
         }
         // A weight without a value is a fault only if the command is ever enabled.
         let Ok((distribution, rounded)) = Distribution::of(command, &[], self.model.rounding) else {
-            return Ok(());
+            return Ok(None);
         };
-        let finding = |origin, problem| Finding { origin: Some(origin), problem, example: None };
-        if let Some(rounded) = rounded {
-            let meant = command.branches.iter().map(|branch| branch.origin).zip(rounded.meant()).collect();
-            self.inspection
-                .findings
-                .push(finding(command.origin, Problem::Rounded { sum: rounded.sum(), meant }));
-        }
         let (id, is_new) = self.distributions.insert(distribution);
         if is_new {
             let verdict = self.judge(id)?;
             self.verdicts.push(verdict);
         }
+        match rounded {
+            None => _ = self.known.insert(weights, id),
+            Some(rounded) => {
+                let meant =
+                    command.branches.iter().map(|branch| branch.origin).zip(rounded.meant()).collect();
+                let problem = Problem::Rounded { sum: rounded.sum(), meant };
+                self.inspection.findings.push(Finding {
+                    origin: Some(command.origin),
+                    problem,
+                    example: None,
+                });
+            }
+        }
+        Ok(Some(id))
+    }
+
+    fn command(&mut self, command: &'a Command) -> Result<(), Stop> {
+        let Some(id) = self.distribution(command)? else { return Ok(()) };
+        let finding = |origin, problem| Finding { origin: Some(origin), problem, example: None };
         match &self.verdicts[id as usize] {
             Verdict::Faulty(branch, flaw) => {
                 let origin = branch.map_or(command.origin, |branch| command.branches[branch].origin);

@@ -25,6 +25,11 @@ pub(crate) trait TimedSystem: System {
         0
     }
 
+    /// Whether states hold more than control, so that a fault may show only after many steps.
+    fn has_data(&self) -> bool {
+        true
+    }
+
     /// Roughly what it keeps for the states so far, beside its catalog.
     fn bytes(&self) -> usize {
         0

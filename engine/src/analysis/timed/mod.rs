@@ -41,6 +41,8 @@ const FIRST_STAGE: usize = 100;
 const GROWTH: usize = 3;
 /// How much of a parametric graph, which may never end, is searched for faults, and before other means are tried.
 const PARAMETRIC_NODES: usize = 900;
+/// With more clocks than this a zone is dearer, and so many fewer are searched for faults.
+const FEW_CLOCKS: usize = 4;
 const GRAPH_MEMORY: u32 = 35;
 
 pub(super) struct Timed {
@@ -85,12 +87,13 @@ impl Timed {
         }
         timed.main.watch = Some(Watch::default());
         let budget = budget.time_share(30).memory_share(GRAPH_MEMORY);
-        let mut limit = PARAMETRIC_NODES;
-        while timed.halt.is_none()
-            && !timed.main.graph.is_whole()
-            && (limit == PARAMETRIC_NODES || !timed.main.is_parametric() || timed.suspects_fault())
-        {
+        let first = PARAMETRIC_NODES * FEW_CLOCKS / timed.automaton.system.clocks().max(FEW_CLOCKS);
+        let mut limit = first.max(FIRST_STAGE);
+        while timed.halt.is_none() && !timed.main.graph.is_whole() {
             timed.halt = timed.main.grow(&mut timed.automaton, &mut timed.sets, limit, &budget).err();
+            if timed.main.is_parametric() && (timed.main.graph.is_whole() || !timed.suspects_fault()) {
+                break;
+            }
             limit += PARAMETRIC_NODES;
         }
         Ok(timed)
@@ -98,6 +101,9 @@ impl Timed {
 
     /// Whether no fault was seen so far, but one would be if the clocks allowed every transition.
     fn suspects_fault(&mut self) -> bool {
+        if !self.automaton.system.has_data() {
+            return false;
+        }
         self.skeleton();
         let expanded = self.skeleton.iter().flat_map(|it| &it.locations[..it.graph.expanded().len()]);
         let faults = expanded
@@ -127,10 +133,16 @@ impl Timed {
     }
 
     fn skeleton(&mut self) -> &Skeleton {
+        self.skeleton_up_to(usize::MAX)
+    }
+
+    fn skeleton_up_to(&mut self, most: usize) -> &Skeleton {
         let budget = self.sets.budget.time_share(20).memory_share(20);
         // Where only the timing keeps a model finite, the skeleton would spend the budget on what no run reaches.
-        let most = self.locations().map_or(usize::MAX, |reached| 4 * reached + 32);
-        self.skeleton.get_or_insert_with(|| Skeleton::explore(&mut self.automaton, most, &budget))
+        let most = self.locations().map_or(most, |reached| 4 * reached + 32);
+        let skeleton = self.skeleton.get_or_insert_default();
+        skeleton.grow(&mut self.automaton, most, &budget);
+        skeleton
     }
 
     /// Every distribution that the model can have, if they are known.

@@ -34,7 +34,7 @@ impl Timed {
     pub(super) fn search(&mut self, question: &Reachability<'_>) -> Result<Searched, Halt> {
         let (mut consistent, _) = self.share(50, Timed::consistent);
         let mut goal = Goal::new(&mut self.automaton, question.through, &question.goal, question.within)?;
-        goal.hopeless = Arc::new(self.hopeless(&mut goal).unwrap_or_default());
+        goal.hopeless = Arc::new(self.hopeless(&mut goal, PARAMETRIC_NODES).unwrap_or_default());
         let is_plain = self.main.merge == Merge::Included
             && (question.is_negated || self.automaton.initial.len() == 1)
             && self.find_impossible(&mut goal)?;
@@ -47,14 +47,18 @@ impl Timed {
         let merge = if is_plain { Merge::Included } else { Merge::Equal };
         let mut zones =
             ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), merge, Some(goal.clone()));
-
         // A zone that does not attain an optimum counts as a whole, so it must stay as it is.
         zones.joins = question.focus.optimum.is_none();
         let growth = self.sets.budget.time_share(75).memory_share(GRAPH_MEMORY);
-        let (mut reached, mut has_tried_extreme) = (Bracket::UNKNOWN, false);
+        let (mut reached, mut has_tried_extreme, mut has_whole_skeleton) = (Bracket::UNKNOWN, false, false);
         consistent.stop = None;
         let (bracket, halt) = loop {
             let limit = next_stage(&zones);
+            // A short search does not repay a large skeleton.
+            if limit > 2 * PARAMETRIC_NODES && !std::mem::replace(&mut has_whole_skeleton, true) {
+                goal.hopeless = self.hopeless(&mut goal, usize::MAX).map_or(goal.hopeless.clone(), Arc::new);
+                zones.goal.iter_mut().for_each(|it| it.hopeless = goal.hopeless.clone());
+            }
             let halt = zones.grow(&mut self.automaton, &mut self.sets, limit, &growth).err();
             let found = if is_plain {
                 self.found_in(&zones)
@@ -102,8 +106,8 @@ impl Timed {
     }
 
     /// The locations from which no path leads to the goal, even if the clocks allow every transition.
-    fn hopeless(&mut self, goal: &mut Goal) -> Result<FxHashSet<Location>, Halt> {
-        self.skeleton();
+    fn hopeless(&mut self, goal: &mut Goal, most: usize) -> Result<FxHashSet<Location>, Halt> {
+        self.skeleton_up_to(most);
         let Some(skeleton) = &self.skeleton else { return Ok(FxHashSet::default()) };
         let (graph, mut hopeful, mut passable) = (&skeleton.graph, Vec::new(), Vec::new());
         for (node, location) in (0..).zip(&skeleton.locations) {

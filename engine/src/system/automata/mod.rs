@@ -336,6 +336,10 @@ impl TimedSystem for AutomataSystem {
         self.model.clocks.len()
     }
 
+    fn has_data(&self) -> bool {
+        !self.automata.store.is_empty()
+    }
+
     fn bytes(&self) -> usize {
         self.bytes
     }
