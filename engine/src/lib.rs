@@ -38,6 +38,7 @@
 
 mod analysis;
 mod answer;
+mod bulk;
 mod consistency;
 mod corners;
 mod distribution;

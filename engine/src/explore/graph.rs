@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use paramata_model::{Budget, Stop};
 
 use super::{Edge, Predecessors, Route};
+use crate::bulk::make_room;
 use crate::parameters::SetId;
 use crate::system::ShapeId;
 
@@ -98,7 +99,11 @@ impl Graph {
     }
 
     /// Fails if this many more moves or outcomes might not be numbered in 32 bits.
-    pub fn reserve(&self, count: usize) -> Result<(), Stop> {
+    pub fn reserve(&mut self, count: usize) -> Result<(), Stop> {
+        [&mut self.parents, &mut self.move_ends, &mut self.targets]
+            .into_iter()
+            .for_each(|it| make_room(it, count + 1));
+        make_room(&mut self.moves, count);
         let most = self.targets.len().max(self.moves.len()).max(self.parents.len());
         if most + count < NOWHERE as usize { Ok(()) } else { Err(Stop::Memory) }
     }

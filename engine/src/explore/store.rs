@@ -4,6 +4,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::Node;
+use crate::bulk::make_room;
 use crate::system::State;
 
 /// One table for all states could not be interrupted while it grows, and would need its memory twice.
@@ -35,6 +36,7 @@ impl StateStore {
         }
         let node = self.count as Node;
         self.count += 1;
+        make_room(states, words);
         states.extend_from_slice(state);
         table.insert_unique(hash, node, |node| {
             FxBuildHasher.hash_one(&states[*node as usize * words..][..words])

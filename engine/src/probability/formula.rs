@@ -13,7 +13,7 @@ use crate::{Answer, Quantity, Status};
 
 /// Each is tried in turn, with this share of the time that is left, until the answer is precise.
 const ATTEMPTS: [(Precision, u32); 4] = [
-    (Precision::Enclosed(1e-7, [5_000, 20_000]), 100),
+    (Precision::Enclosed(1e-7, [5_000, 10_000]), 100),
     (FINE, 30),
     (Precision::Exact, 70),
     (Precision::Enclosed(1e-7, [usize::MAX; 2]), 100),

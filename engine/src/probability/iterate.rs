@@ -94,7 +94,7 @@ impl Iteration<'_> {
         }
         self.set_upper(units, |_| top);
         if top.is_finite() {
-            (0..patience / 2).try_for_each(|_| self.sweep(units).map(|_| ()))?;
+            (0..patience / 4).try_for_each(|_| self.sweep(units).map(|_| ()))?;
         }
         Ok(false)
     }

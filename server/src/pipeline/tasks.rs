@@ -113,6 +113,9 @@ impl Worker {
         let inspection = self.inspection.clone();
         let analysis = self.analysis(budget);
         match task {
+            _ if budget.poll() == Err(Stop::Cancelled) => {
+                Done::without_answer(task, Status::Partial(Stop::Cancelled), &inspection)
+            }
             Task::Model => Done::Model(ModelResults {
                 consistency: analysis.consistency(&budget.time_share(75)),
                 findings: analysis.findings(&inspection.findings, budget),

@@ -17,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::CROWD;
 use super::zone::{Geometry, Interrupt, Setting, Zone};
 use crate::answer::Halt;
+use crate::bulk::Bulk;
 use crate::explore::automaton::NO_RESETS;
 use crate::explore::{Atom, Automaton, Location, NOWHERE};
 use crate::interner::Interner;
@@ -36,7 +37,7 @@ struct Search<'a> {
     seen: FxHashSet<(Location, ZoneId)>,
     waiting: VecDeque<(Location, ZoneId)>,
     crowds: FxHashMap<Location, usize>,
-    table: Table,
+    table: Bulk<Table>,
 }
 
 enum Verdict {
@@ -58,7 +59,6 @@ struct Table {
     firing: FxHashMap<(ZoneId, u32), Option<Zone>>,
     /// By zone, guard, resets, the class of the target and whether that is crowded.
     successors: FxHashMap<([u32; 4], bool), Option<ZoneId>>,
-    bytes: usize,
 }
 
 /// The constraint as far as it got, and what ended the search early. Only without that is anything proved of it.
@@ -227,7 +227,7 @@ impl Search<'_> {
     }
 }
 
-impl Table {
+impl Bulk<Table> {
     fn add(&mut self, ceilings: u32, outline: Vec<Zone>, zone: Zone) -> ZoneId {
         let bytes = 64 + outline.iter().map(Zone::bytes).sum::<usize>();
         let (id, is_new) = self.outlines.insert((ceilings, outline));

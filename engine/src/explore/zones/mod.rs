@@ -25,6 +25,7 @@ use smallvec::SmallVec;
 use super::automaton::NO_RESETS;
 use super::{Automaton, Graph, Location, NOWHERE, Node};
 use crate::answer::Halt;
+use crate::bulk::Bulk;
 use crate::parameters::{SetId, Sets};
 use crate::system::Ceilings;
 use abstraction::Settled;
@@ -63,15 +64,14 @@ pub(crate) struct ZoneGraph {
     geometry: Geometry,
     /// The clocks after those of the system.
     spare_clocks: usize,
-    nodes: Vec<NodeData>,
+    nodes: Bulk<Vec<NodeData>>,
     /// For each move, the index of its transition among those of its location.
     transitions: Vec<u32>,
-    by_outline: HashTable<Node>,
+    by_outline: HashTable<(Node, u64)>,
     /// Each location's nodes, without those that a later one includes if zones merge by inclusion.
-    by_location: FxHashMap<Location, Vec<Node>>,
+    by_location: FxHashMap<Location, SmallVec<[Node; 4]>>,
     /// The automaton's ceilings with the goal's, by the number of the former.
     ceilings: FxHashMap<u32, Ceilings>,
-    bytes: usize,
 }
 
 struct NodeData {
@@ -113,7 +113,6 @@ impl ZoneGraph {
             by_outline,
             by_location,
             ceilings,
-            bytes: 0,
         }
     }
 
@@ -131,7 +130,7 @@ impl ZoneGraph {
     }
 
     pub fn bytes(&self) -> usize {
-        self.bytes + self.graph.bytes() + self.geometry.bytes()
+        self.nodes.bytes + self.graph.bytes() + self.geometry.bytes()
     }
 
     /// The valuations under which a node is reached, if every branch on the way can be taken.
@@ -320,11 +319,11 @@ impl ZoneGraph {
         let (neighbours, nodes) = (self.by_location.entry(location).or_default(), &mut self.nodes);
         let mut zone = self.geometry.settle(zone, id, ceilings, neighbours.len() >= CROWD, budget)?;
         let mut hash = FxBuildHasher.hash_one((location, zone.outline()));
-        let is_equal = |node: &Node| {
+        let is_equal = |(node, _): &(Node, u64)| {
             nodes[*node as usize].location == location
                 && nodes[*node as usize].zone.outline() == zone.outline()
         };
-        if let Some(equal) = self.by_outline.find(hash, is_equal) {
+        if let Some((equal, _)) = self.by_outline.find(hash, is_equal) {
             return Ok(*equal);
         }
         let depth = parent.map_or(0, |parent| nodes[parent as usize].depth + 1);
@@ -355,13 +354,10 @@ impl ZoneGraph {
             }
         }
         let node = self.graph.add_node(parent);
-        self.bytes += zone.bytes() + 64;
+        nodes.bytes += zone.bytes() + 96;
         neighbours.push(node);
         nodes.push(NodeData { location, zone, depth, is_covered: false });
-        let rehash = |node: &Node| {
-            FxBuildHasher.hash_one((nodes[*node as usize].location, nodes[*node as usize].zone.outline()))
-        };
-        self.by_outline.insert_unique(hash, node, rehash);
+        self.by_outline.insert_unique(hash, (node, hash), |entry| entry.1);
         Ok(node)
     }
 }
