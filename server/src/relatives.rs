@@ -37,9 +37,7 @@ impl Workspace {
             }
             if file.source.language.is_model() {
                 includers.extend(Some(self.link(&file)).filter(|files| files.len() > 1));
-            } else if file.source.text.contains("@model")
-                && db::annotated_model(&self.db, file.input).is_some()
-            {
+            } else if db::annotated_model(&self.db, file.input).is_some() {
                 annotated.extend(self.model_of(&file).map(|owner| (owner.input, file)));
             }
         }

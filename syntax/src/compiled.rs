@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use paramata_model::{Model, Origin, Query};
+use rustc_hash::FxHashMap;
 
 use crate::prism::{Question, Scope};
 use crate::{Diagnostic, Span, Symbols};
@@ -81,11 +82,20 @@ impl CompiledModel {
 
 /// The source map. Origins are numbered in the order of lowering, which layout does not affect.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Origins(Vec<Span>);
+pub(crate) struct Origins(Vec<Span>, FxHashMap<Span, Origin>);
 
 impl Origins {
     pub fn span(&self, origin: Origin) -> Option<Span> {
         self.0.get(origin.0 as usize).copied()
+    }
+
+    /// One origin for all that comes from a place, as every expansion of a macro or a template does.
+    pub fn shared(&mut self, span: Span) -> Origin {
+        let Origins(spans, shared) = self;
+        *shared.entry(span).or_insert_with(|| {
+            spans.push(span);
+            Origin(spans.len() as u32 - 1)
+        })
     }
 
     pub fn count(&self) -> u32 {

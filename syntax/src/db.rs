@@ -13,7 +13,7 @@ use crate::annotation::{self, Annotations};
 use crate::limits::MAX_FILE_BYTES;
 use crate::{
     Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, Language, Link, Span, Unit, imitator,
-    jani, pat, pimc, prism, symbols,
+    jani, pasted, pat, pimc, prism, symbols,
 };
 
 #[salsa::db]
@@ -55,7 +55,8 @@ pub struct SourceFile {
 pub fn included_paths(db: &dyn salsa::Database, file: SourceFile, language: Language) -> Vec<Span> {
     let text = &**file.text(db);
     match language {
-        _ if text.len() > MAX_FILE_BYTES => Vec::new(),
+        // Every neighbour of a model is asked, so most are spared the lexer.
+        _ if text.len() > MAX_FILE_BYTES || !text.contains("include") => Vec::new(),
         Language::Csp | Language::Rts => pat::includes(text),
         Language::Imitator => imitator::includes(text),
         _ => Vec::new(),
@@ -188,6 +189,7 @@ pub fn compile_model(db: &dyn salsa::Database, file: SourceFile, overrides: Bind
         None => CompiledModel::unread(parsed.model_errors.clone()),
     };
     let CompiledModel { facts, model, missing_constants, .. } = &mut compiled;
+    pasted::explain(&unit.text, &parsed.comments, file.language(db), &mut facts.diagnostics);
     let names = model.parameters.iter().map(|it| &it.name).filter(|name| !missing_constants.contains(name));
     let parameters: FxHashSet<&str> = names.map(String::as_str).collect();
     facts.symbols.mark_parameters(|name| parameters.contains(name));
@@ -211,6 +213,24 @@ pub fn compile_properties(
     model: Option<(SourceFile, Bindings)>,
     overrides: Bindings,
 ) -> Arc<CompiledProperties> {
+    // A text from `--property` is in the language of its model.
+    let language = model.as_ref().map_or(file, |(model, _)| *model).language(db);
+    let mut compiled = lower_properties(db, file, model, overrides);
+    pasted::explain(
+        &unit(db, file).text,
+        &parse(db, file).comments,
+        language,
+        &mut compiled.facts.diagnostics,
+    );
+    Arc::new(compiled)
+}
+
+fn lower_properties(
+    db: &dyn salsa::Database,
+    file: SourceFile,
+    model: Option<(SourceFile, Bindings)>,
+    overrides: Bindings,
+) -> CompiledProperties {
     let (text, parsed) = (&**file.text(db), parse(db, file));
     if let Some((model, overrides)) = &model
         && let parsed @ Parsed { model: Some(ModelTree::Pat(tree)), .. } = parse(db, *model)
@@ -218,7 +238,7 @@ pub fn compile_properties(
         let (unit, bindings) =
             (unit(db, *model), parsed.annotations.bindings.clone().overridden_by(overrides));
         let asked = (file != *model).then_some(text);
-        return Arc::new(pat::lower_questions(tree, parsed.input(&unit.text, &bindings), asked));
+        return pat::lower_questions(tree, parsed.input(&unit.text, &bindings), asked);
     }
     let model = model.map(|(model, bindings)| compile_model(db, model, bindings));
     let bindings = parsed.annotations.bindings.clone().overridden_by(&overrides);
@@ -229,13 +249,13 @@ pub fn compile_properties(
         // What PRISM's grammar made of a text from `--property` does not count.
         let errors = if file.language(db).is_imitator() || parts.is_empty() { input.errors } else { &[] };
         let input = Input { text: &unit.text, errors, ..input };
-        return Arc::new(imitator::lower_properties(&parts, model.as_deref(), input));
+        return imitator::lower_properties(&parts, model.as_deref(), input);
     }
     if let Some(model) = model.as_ref().filter(|_| file.language(db) == Language::Jani) {
-        return Arc::new(prism::lower_questions(&model.questions, &model.scope, input));
+        return prism::lower_questions(&model.questions, &model.scope, input);
     }
     let scope = model.as_ref().map(|model| &model.scope);
-    Arc::new(prism::lower_properties(&parsed.properties, &parsed.comments, scope, input))
+    prism::lower_properties(&parsed.properties, &parsed.comments, scope, input)
 }
 
 /// The values and ranges that the file's annotations give.
@@ -245,7 +265,8 @@ pub fn annotated_bindings(db: &dyn salsa::Database, file: SourceFile) -> &Bindin
 
 /// The path in a property file's `@model` annotation.
 pub fn annotated_model(db: &dyn salsa::Database, file: SourceFile) -> Option<Span> {
-    parse(db, file).annotations.model
+    // Every neighbour of a model is asked, so most are spared the parser.
+    file.text(db).contains("@model").then(|| parse(db, file).annotations.model)?
 }
 
 /// A property file's constants and labels with their annotations, without its properties.
@@ -311,10 +332,10 @@ pub(crate) fn parse_alone(text: &str, language: Language) -> (Vec<Span>, Vec<Dia
     let db = Database::default();
     let file = SourceFile::new(&db, language, text.into());
     let parsed = parse(&db, file);
-    (
-        extents(&db, file).clone(),
-        [&parsed.model_errors[..], &parsed.property_errors, &imitator_syntax(&db, file).1].concat(),
-    )
+    let mut errors =
+        [&parsed.model_errors[..], &parsed.property_errors, &imitator_syntax(&db, file).1].concat();
+    pasted::explain(text, &parsed.comments, language, &mut errors);
+    (extents(&db, file).clone(), errors)
 }
 
 /// What parsing finds in a text, without what it includes.

@@ -1,5 +1,5 @@
-use crate::Span;
 use crate::editing::Expected;
+use crate::{Code, Span};
 
 /// A finding about a range of one file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,61 +44,6 @@ pub struct Related {
 pub struct Fix {
     pub title: String,
     pub edits: Vec<(Span, String)>,
-}
-
-macro_rules! codes {
-    ($($variant:ident = $name:literal, $severity:ident;)*) => {
-        /// The kind of a diagnostic. Scripts rely on the names, so they never change.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum Code { $($variant),* }
-
-        impl Code {
-            pub const ALL: &[Code] = &[$(Code::$variant),*];
-
-            pub fn name(self) -> &'static str {
-                match self { $(Code::$variant => $name),* }
-            }
-
-            fn usual_severity(self) -> Severity {
-                match self { $(Code::$variant => Severity::$severity),* }
-            }
-        }
-    };
-}
-
-codes! {
-    SyntaxError = "syntax-error", Error;
-    UnknownName = "unknown-name", Error;
-    DuplicateName = "duplicate-name", Error;
-    TypeError = "type-error", Error;
-    OutOfRange = "out-of-range", Error;
-    ArithmeticError = "arithmetic-error", Error;
-    EndlessLoop = "endless-loop", Error;
-    LimitExceeded = "limit-exceeded", Error;
-    NoInitialState = "no-initial-state", Error;
-    UnguardedRecursion = "unguarded-recursion", Error;
-    MissingInclude = "missing-include", Error;
-    ErrorInInclude = "error-in-include", Error;
-    EmptyInterval = "empty-interval", Warning;
-    InconsistentDistribution = "inconsistent-distribution", Warning;
-    RoundedProbabilities = "rounded-probabilities", Warning;
-    PropertyFails = "property-fails", Warning;
-    InvalidAnnotation = "invalid-annotation", Warning;
-    UnknownAction = "unknown-action", Warning;
-    CountMismatch = "count-mismatch", Warning;
-    InvariantViolation = "invariant-violation", Warning;
-    Timelock = "timelock", Warning;
-    DeadCommand = "dead-command", Warning;
-    DeadRule = "dead-rule", Warning;
-    UnusedAction = "unused-action", Warning;
-    Uninitialised = "uninitialised", Warning;
-    LuViolation = "lu-violation", Information;
-    PartlyExplored = "partly-explored", Information;
-    MissingConstant = "missing-constant", Information;
-    MissingModel = "missing-model", Information;
-    Deadlock = "deadlock", Hint;
-    OutdatedSyntax = "outdated-syntax", Hint;
-    UnusedName = "unused-name", Hint;
 }
 
 impl Severity {

@@ -6,6 +6,7 @@
 
 mod annotation;
 mod bindings;
+mod code;
 mod compiled;
 pub mod db;
 mod diagnostic;
@@ -19,6 +20,7 @@ mod language;
 pub mod limits;
 mod pairing;
 mod parsing;
+mod pasted;
 mod pat;
 mod pimc;
 mod prism;
@@ -30,8 +32,9 @@ mod unit;
 mod valuation;
 
 pub use bindings::Bindings;
+pub use code::Code;
 pub use compiled::{CompiledModel, CompiledProperties, FileFacts, Property, ValueHint};
-pub use diagnostic::{Code, Diagnostic, Fix, Home, Related, Severity};
+pub use diagnostic::{Diagnostic, Fix, Home, Related, Severity};
 pub use export::{Export, Written, real as write_prism_number, write_dot, write_prism};
 pub use language::Language;
 pub use pairing::paired_model;

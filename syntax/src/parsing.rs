@@ -3,14 +3,16 @@
 //! A token is only its kind and its span, and trees hold spans in place of strings.
 
 use std::marker::PhantomData;
+use std::rc::Rc;
 
-use chumsky::input::MappedInput;
+use chumsky::input::{InputRef, MappedInput};
 use chumsky::label::LabelError;
 use chumsky::prelude::*;
 use chumsky::util::MaybeRef;
 use chumsky::{DefaultExpected, extra};
 use logos::Logos;
 
+use crate::limits::{self, MAX_DEPTH};
 use crate::span::starts_line;
 use crate::suggest::near_name;
 use crate::{Code, Diagnostic, Span, editing};
@@ -126,6 +128,11 @@ impl<'src, K: Kind> Lexed<'src, K> {
         errors.dedup_by_key(|error| error.offset);
         let describe = |error: Expected<K>| {
             let index = self.tokens.partition_point(|(_, span)| span.start < error.offset);
+            if error.is_too_deep {
+                return limits::too_deep(
+                    self.tokens.get(index).map_or(Span::at(self.end), |(_, span)| *span),
+                );
+            }
             let members = |set: u128| K::ALL.iter().copied().filter(move |kind| set >> kind.index() & 1 == 1);
             let expected: Vec<K> = members(error.kinds).collect();
             let mut refined = refine(index, &expected, self.describe(index, &expected));
@@ -173,7 +180,7 @@ impl<'src, K: Kind> Lexed<'src, K> {
         &'lexed self,
         resume: impl Fn(&Self, usize) -> Option<usize> + Clone + 'lexed,
     ) -> impl Parser<'lexed, Tokens<'lexed, K>, (), Extra<K>> + Clone {
-        custom(move |input: &mut chumsky::input::InputRef<'lexed, '_, Tokens<'lexed, K>, Extra<K>>| {
+        custom(move |input: &mut InputRef<'lexed, '_, Tokens<'lexed, K>, Extra<K>>| {
             let here = input.cursor().inner().0;
             let offset = self.tokens.get(here).map_or(self.end, |(_, span)| span.start);
             let target = resume(self, here).ok_or(Expected::nothing_at(offset))?;
@@ -198,6 +205,28 @@ pub(crate) fn token<'src, K: Kind>(kind: K) -> impl Parser<'src, Tokens<'src, K>
     just(kind).to_span()
 }
 
+/// A rule that refers to itself, which `define` is given to do so. It fails past [`MAX_DEPTH`] levels, before the
+/// stack can grow large.
+pub(crate) fn nested<'src, K: Kind, Output: 'src, P>(
+    define: impl FnOnce(Rule<'src, K, Output>) -> P,
+) -> Rule<'src, K, Output>
+where
+    P: Parser<'src, Tokens<'src, K>, Output, Extra<K>> + Clone + 'src,
+{
+    // Each level holds a clone while it is parsed, so the count falls however the level ends.
+    let levels = Rc::new(Rc::new(()));
+    let enter = custom(move |input: &mut InputRef<'src, '_, Tokens<'src, K>, Extra<K>>| {
+        if Rc::strong_count(&*levels) <= MAX_DEPTH as usize {
+            return Ok(Rc::clone(&*levels));
+        }
+        let here = input.cursor();
+        input.next();
+        Err(Expected { is_too_deep: true, ..Expected::nothing_at(input.span_since(&here).start) })
+    });
+    // Unlike `map`, `validate` keeps the clone alive where the output is not wanted.
+    recursive(|inner| define(enter.then(inner).validate(|(_level, output), _, _| output).boxed())).boxed()
+}
+
 /// A parse error. The parser makes one at every alternative that it tries, so this allocates nothing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Expected<K> {
@@ -206,19 +235,25 @@ pub(crate) struct Expected<K> {
     kinds: u128,
     /// The kinds that a label stands for in `kinds`.
     hidden: u128,
+    is_too_deep: bool,
     language: PhantomData<K>,
 }
 
 impl<K> Expected<K> {
     /// A failure that adds nothing to a message.
     pub fn nothing_at(offset: u32) -> Expected<K> {
-        Expected { offset, kinds: 0, hidden: 0, language: PhantomData }
+        Expected { offset, kinds: 0, hidden: 0, is_too_deep: false, language: PhantomData }
     }
 }
 
 impl<'src, K: Kind> chumsky::error::Error<'src, Tokens<'src, K>> for Expected<K> {
     fn merge(self, other: Self) -> Self {
-        Expected { kinds: self.kinds | other.kinds, hidden: self.hidden | other.hidden, ..self }
+        Expected {
+            kinds: self.kinds | other.kinds,
+            hidden: self.hidden | other.hidden,
+            is_too_deep: self.is_too_deep | other.is_too_deep,
+            ..self
+        }
     }
 }
 
@@ -233,7 +268,7 @@ impl<'src, K: Kind> LabelError<'src, Tokens<'src, K>, DefaultExpected<'src, K>> 
             _ => 0,
         };
         let kinds = expected.into_iter().fold(0, |kinds, pattern| kinds | bit(pattern));
-        Expected { offset: span.start, kinds, hidden: 0, language: PhantomData }
+        Expected { kinds, ..Expected::nothing_at(span.start) }
     }
 }
 
@@ -248,7 +283,7 @@ impl<'src, K: Kind> LabelError<'src, Tokens<'src, K>, Called<K>> for Expected<K>
         span: Span,
     ) -> Self {
         let kinds = expected.into_iter().fold(0, |kinds, label| kinds | 1 << label.0.index());
-        Expected { offset: span.start, kinds, hidden: 0, language: PhantomData }
+        Expected { kinds, ..Expected::nothing_at(span.start) }
     }
 
     fn label_with(&mut self, label: Called<K>) {

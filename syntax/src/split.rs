@@ -31,6 +31,18 @@ impl CompiledModel {
         let mut references: Vec<Span> =
             symbols.references.iter().filter(|it| it.symbol == symbol).map(|it| it.span).collect();
         references.sort();
+        // What lies past the text is in an included file, which one fix cannot reach.
+        let start = self.model.automata.iter().flat_map(|automata| &automata.start);
+        let start = start.filter(|it| it.contains(&|part| *part == Expr::Parameter(parameter)));
+        let start: Vec<Span> = start
+            .filter_map(
+                |it| if let Expr::Timing(origin, ..) = it { Some(self.span_of(*origin)) } else { None },
+            )
+            .collect();
+        let places = uses.iter().map(|it| self.span_of(it.0)).chain(references.iter().chain(&start).copied());
+        if { places }.any(|span| span.end as usize > text.len()) {
+            return None;
+        }
         let rewritten = |span: Span, role: Role| {
             let mut written = span.of(text).to_owned();
             for reference in references.iter().rev().filter(|it| span.start <= it.start && it.end <= span.end)
@@ -67,13 +79,8 @@ impl CompiledModel {
             (has_name && *edits.entry(span).or_insert(new.clone()) == new).then_some(())?;
         }
         // What the initial constraint says of the parameter, it says of both.
-        for condition in self.model.automata.iter().flat_map(|automata| &automata.start) {
-            if let Expr::Timing(origin, ..) = condition
-                && condition.contains(&|part| *part == Expr::Parameter(parameter))
-            {
-                let span = self.span_of(*origin);
-                edits.insert(span, both(span, rewritten(span, Role::Lower), rewritten(span, Role::Upper)));
-            }
+        for span in start {
+            edits.insert(span, both(span, rewritten(span, Role::Lower), rewritten(span, Role::Upper)));
         }
         let others: Vec<Span> = references
             .iter()

@@ -101,15 +101,6 @@ impl Symbols {
         let constants = self.declared.iter_mut().filter(|it| it.kind == SymbolKind::Constant);
         constants.filter(|it| is_parameter(&it.name)).for_each(|it| it.kind = SymbolKind::Parameter);
     }
-
-    /// The use or declaration of a name at the cursor.
-    pub fn at(&self, offset: u32) -> Option<Reference> {
-        let declarations = self.declared.iter().enumerate().map(|(index, symbol)| Reference {
-            span: symbol.span,
-            symbol: SymbolId { home: Home::SameFile, index },
-        });
-        declarations.chain(self.references.iter().copied()).find(|reference| reference.span.touches(offset))
-    }
 }
 
 /// The comment at the end of a declaration's line, or else the comment lines directly above it.

@@ -91,14 +91,21 @@ impl Client {
         }
     }
 
-    fn send(&mut self, mut message: Value) {
+    pub fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = json!("2.0");
-        let body = message.to_string();
-        self.input
-            .as_mut()
-            .unwrap()
-            .write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())
-            .unwrap();
+        self.send_body(message.to_string().as_bytes());
+    }
+
+    pub fn send_body(&mut self, body: &[u8]) {
+        self.send_bytes(&[format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), body].concat());
+    }
+
+    pub fn send_bytes(&mut self, bytes: &[u8]) {
+        self.input.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    pub fn response(&mut self) -> Value {
+        std::iter::repeat_with(|| self.receive()).flatten().next().unwrap()
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -126,7 +133,7 @@ impl Client {
     pub fn call(&mut self, method: &str, params: Value) -> Value {
         self.last_id += 1;
         self.send(json!({"id": self.last_id, "method": method, "params": params}));
-        let response = std::iter::repeat_with(|| self.receive()).flatten().next().unwrap();
+        let response = self.response();
         assert_eq!(response["id"], self.last_id);
         response
     }

@@ -23,8 +23,9 @@ impl Cursor {
         let mut client =
             Client::spawn(&files.iter().map(|(name, text)| (&**name, &**text)).collect::<Vec<_>>());
         let document = json!({
-            "completion": {"completionItem": {"snippetSupport": true}},
-            "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+            "completion": {"completionItem": {"snippetSupport": true}, "completionItemKind": {"valueSet": []}},
+            "documentSymbol": {"hierarchicalDocumentSymbolSupport": true, "symbolKind": {"valueSet": []}},
+            "signatureHelp": {"signatureInformation": {"parameterInformation": {"labelOffsetSupport": true}}},
             "publishDiagnostics": {"tagSupport": {"valueSet": [1]}},
         });
         let capabilities =

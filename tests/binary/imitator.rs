@@ -194,6 +194,12 @@ fn a_parameter_that_bounds_from_both_sides_can_be_split() {
     let roles: Vec<&Value> = file["parameters"].as_array().unwrap().iter().map(|it| &it["role"]).collect();
     assert_eq!(roles, ["lower", "upper", "lower"]);
 
+    let whole = model("", "loc start: invariant True when x = p goto start;", "");
+    let (declarations, rest) = whole.split_at(whole.find("automaton").unwrap());
+    let folder =
+        Folder::with(&[("m.imi", &format!("{declarations}#include \"rest.imi\";")), ("rest.imi", rest)]);
+    assert!(folder.json(&["m.imi", "--static"])[0]["diagnostics"].to_string().contains("lu-violation"));
+
     // Neither half would be right in a clock update.
     assert_eq!(split(&model("", &automaton.replace("goto", "do {y := p} goto"), "")), None);
 }

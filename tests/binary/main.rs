@@ -7,15 +7,16 @@ mod cursor;
 mod editing;
 mod exchange;
 mod formatting;
-
 mod graphs;
 mod imitator;
 mod includes;
 mod jani;
 mod lenses;
+#[cfg(target_os = "linux")]
+mod limits;
 mod manual;
 mod navigation;
-
+mod prefixes;
 mod probability;
 mod protocol;
 mod random_automata;

@@ -62,3 +62,110 @@ fn closing_a_file_clears_its_diagnostics() {
         client.messages("textDocument/publishDiagnostics").last().unwrap()["diagnostics"] == json!([])
     });
 }
+
+#[test]
+fn a_message_that_cannot_be_read_is_refused_and_the_next_one_answered() {
+    let mut client = Client::start(&[]);
+    let deep = "[".repeat(100_000);
+    for (body, id, code) in [
+        (&b"{\"jsonrpc\": "[..], json!(null), -32700),
+        (b"", json!(null), -32700),
+        (b"\xff\xfe", json!(null), -32700),
+        (deep.as_bytes(), json!(null), -32700),
+        (b"[]", json!(null), -32600),
+        (br#"{"jsonrpc": "2.0", "id": 7, "method": 3}"#, json!(7), -32600),
+        (br#"{"jsonrpc": "2.0", "id": "x", "method": "$/unknown"}"#, json!("x"), -32601),
+        (
+            br#"{"jsonrpc": "2.0", "id": 8, "method": "initialize", "params": {"capabilities": {}}}"#,
+            json!(8),
+            -32600,
+        ),
+    ] {
+        client.send_body(body);
+        let response = client.response();
+        assert_eq!((&response["id"], &response["error"]["code"]), (&id, &json!(code)));
+    }
+    client.send_bytes(b"stray output\r\n\r\nX-Other: 1\r\n");
+    client.send(json!({"id": 99, "result": null}));
+    client.notify("$/unknown", json!({}));
+    client.open("m.prism", "const N = 1+1; // ");
+    // Half of a character counts as one unit, as it does in the editor.
+    let change = json!({"textDocument": {"uri": client.uri("m.prism"), "version": 1},
+        "contentChanges": [{"text": "label \"HALF😀\" = true; const N = 1+1;"}]});
+    let body = json!({"jsonrpc": "2.0", "method": "textDocument/didChange", "params": change}).to_string();
+    client.send_body(body.replace("HALF", "\\ud83d").replace('😀', "\\ud83d\\ude00").as_bytes());
+    client.edit("m.prism", 0, 30..31, "4");
+    assert_eq!(client.hints("m.prism"), ["0: = 5"]);
+}
+
+#[test]
+fn messages_need_not_wait_for_the_answer_to_initialize() {
+    let mut client = Client::spawn(&[]);
+    client.open("early.prism", "module");
+    client.send(json!({"id": 0, "method": "initialize", "params": {"capabilities": {}}}));
+    client.open("m.prism", "const N = 1+1;");
+    assert_eq!(client.response()["result"]["capabilities"]["renameProvider"], true);
+    assert_eq!(client.hints("m.prism"), ["0: = 2"]);
+    assert_eq!(client.at("textDocument/hover", "early.prism", 0, 0), json!(null));
+    client.request("shutdown", json!(null));
+    assert_eq!(client.call("workspace/symbol", json!({"query": ""}))["error"]["code"], -32600);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_server_ends_with_the_process_that_the_client_names() {
+    let mut editor = std::process::Command::new("sleep").arg("600").spawn().unwrap();
+    let mut client = Client::spawn(&[]);
+    client.request("initialize", json!({"processId": editor.id(), "capabilities": {}}));
+    assert_eq!(client.request("workspace/symbol", json!({"query": ""})), json!([]));
+    editor.kill().unwrap();
+    editor.wait().unwrap();
+    assert_eq!(client.exit_status(), Some(1));
+}
+
+#[test]
+fn a_cancelled_request_is_answered_once() {
+    let mut client = Client::start(&[]);
+    client.open("m.prism", &format!("global x : bool; label \"l\" = {}x;", "x & ".repeat(50_000)));
+    let params = json!({"textDocument": {"uri": client.uri("m.prism")}});
+    client.send(json!({"id": "slow", "method": "textDocument/semanticTokens/full", "params": params}));
+    client.notify("$/cancelRequest", json!({"id": "slow"}));
+    client.notify("$/cancelRequest", json!({"id": "never asked"}));
+    let response = client.response();
+    assert!(
+        response["id"] == "slow" && (response["error"]["code"] == -32800 || response["result"].is_object())
+    );
+    assert_eq!(client.request("textDocument/foldingRange", params), json!([]));
+}
+
+#[test]
+fn a_burst_of_edits_is_applied_in_order() {
+    let mut client = Client::start(&[]);
+    client.open("m.prism", "const N = 0;");
+    (0..500).for_each(|count| client.edit("m.prism", 0, 11 + 2 * count..11 + 2 * count, "+1"));
+    assert_eq!(client.hints("m.prism"), ["0: = 500"]);
+    let published = client.messages("textDocument/publishDiagnostics");
+    assert!(published.iter().map(|it| it["version"].as_u64()).is_sorted());
+}
+
+#[test]
+fn an_old_client_gets_only_what_it_knows() {
+    let mut client = Client::spawn(&[]);
+    client.request("initialize", json!({"capabilities": {"workspace": {"applyEdit": true}}}));
+    client.open("m.prism", "module m x : [0..1]; [go] x≤min(0, 1) -> true; endmodule");
+    let (document, at) = (json!({"uri": client.uri("m.prism")}), json!({"line": 0, "character": 27}));
+    let mut params =
+        json!({"textDocument": document, "range": {"start": at, "end": at}, "context": {"diagnostics": []}});
+    let fix = client.request("textDocument/codeAction", params.clone())[0].clone();
+    assert_eq!((&fix["title"], &fix["command"]), (&json!("Write `<=`"), &json!("paramata.apply")));
+    client.request("workspace/executeCommand", fix);
+    client.wait_until(|client| client.messages("workspace/applyEdit").len() == 1);
+    params["context"]["only"] = json!(["refactor"]);
+    assert_eq!(client.request("textDocument/codeAction", params), json!([]));
+
+    let signature = client.at("textDocument/signatureHelp", "m.prism", 0, 32);
+    assert!(signature["signatures"][0]["parameters"][0]["label"].is_string(), "{signature}");
+    let symbols = client.request("textDocument/documentSymbol", json!({"textDocument": document}));
+    let go = symbols.as_array().unwrap().iter().filter(|it| it["kind"].as_u64() > Some(18));
+    assert_eq!(go.count(), 0);
+}

@@ -17,6 +17,7 @@ use crate::pipeline::{Lens, ModelPart, Offer, Outcome};
 pub(super) const SHOW: &str = "paramata.show";
 pub(super) const RUN_LONGER: &str = "paramata.runLonger";
 pub(super) const CANCEL: &str = "paramata.cancel";
+pub(super) const APPLY: &str = "paramata.apply";
 
 /// A picture is looked at right away, so it does not get the time of an analysis.
 const MAX_PICTURE_TIME: Duration = Duration::from_secs(10);

@@ -6,7 +6,8 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
-use super::actions::{CANCEL, Commission, RUN_LONGER, SHOW, Target};
+use super::abilities::Abilities;
+use super::actions::{APPLY, CANCEL, Commission, RUN_LONGER, SHOW, Target};
 use super::background;
 use super::capabilities::capabilities;
 use super::outbox::{Outbox, PROGRESS_PREFIX};
@@ -81,13 +82,14 @@ fn unreadable() -> Error {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let capabilities = capabilities(Abilities::new(&params.capabilities));
         self.session.send(move |session| session.initialize(&params));
         Ok(InitializeResult {
             server_info: Some(ServerInfo {
                 name: "paramata".to_owned(),
                 version: Some(env!("CARGO_PKG_VERSION").to_owned()),
             }),
-            capabilities: capabilities(),
+            capabilities,
         })
     }
 
@@ -212,6 +214,11 @@ impl LanguageServer for Backend {
                 let target = target(Some("longer")).ok_or_else(unreadable)?;
                 self.ask(move |session| session.run_longer(&target)).await?.map_err(failed)?;
             }
+            APPLY => {
+                let edit = params.arguments.first().and_then(|it| serde_json::from_value(it.clone()).ok());
+                let edit = edit.ok_or_else(|| Error::invalid_params("expected a workspace edit"))?;
+                self.ask(|session| session.outbox.apply(edit)).await?;
+            }
             CANCEL => self.ask(|session| session.cancel(None)).await?,
             other => return Err(Error::invalid_params(format!("there is no command `{other}`"))),
         }
@@ -223,6 +230,11 @@ impl LanguageServer for Backend {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let wants_fixes =
+            |kind: &CodeActionKind| [CodeActionKind::EMPTY, CodeActionKind::QUICKFIX].contains(kind);
+        if params.context.only.is_some_and(|kinds| !kinds.iter().any(wants_fixes)) {
+            return Ok(Some(Vec::new()));
+        }
         self.ask(move |session| session.quick_fixes(&params.text_document.uri, params.range)).await
     }
 }

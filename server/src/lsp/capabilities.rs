@@ -2,10 +2,11 @@
 
 use tower_lsp::lsp_types::*;
 
-use super::actions::{CANCEL, RUN_LONGER, SHOW};
+use super::abilities::Abilities;
+use super::actions::{APPLY, CANCEL, RUN_LONGER, SHOW};
 use super::navigation::TOKEN_TYPES;
 
-pub(super) fn capabilities() -> ServerCapabilities {
+pub(super) fn capabilities(client: Abilities) -> ServerCapabilities {
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
         change: Some(TextDocumentSyncKind::INCREMENTAL),
@@ -14,6 +15,8 @@ pub(super) fn capabilities() -> ServerCapabilities {
     let strings = |all: &[&str]| all.iter().map(|it| (*it).to_owned()).collect::<Vec<_>>();
     let fixes =
         CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
+    let rename =
+        RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
     let legend = SemanticTokensLegend {
         token_types: TOKEN_TYPES.map(SemanticTokenType::new).into(),
         token_modifiers: vec![SemanticTokenModifier::DECLARATION],
@@ -38,10 +41,7 @@ pub(super) fn capabilities() -> ServerCapabilities {
         workspace_symbol_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
         inlay_hint_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(OneOf::Right(RenameOptions {
-            prepare_provider: Some(true),
-            work_done_progress_options: Default::default(),
-        })),
+        rename_provider: Some(if client.prepares_renames { OneOf::Right(rename) } else { OneOf::Left(true) }),
         folding_range_provider: Some(true.into()),
         semantic_tokens_provider: Some(tokens.into()),
         completion_provider: Some(CompletionOptions {
@@ -52,10 +52,10 @@ pub(super) fn capabilities() -> ServerCapabilities {
             trigger_characters: Some(strings(&["(", ","])),
             ..Default::default()
         }),
-        code_action_provider: Some(fixes.into()),
+        code_action_provider: Some(if client.needs_fix_commands { true.into() } else { fixes.into() }),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: strings(&[SHOW, RUN_LONGER, CANCEL]),
+            commands: strings(&[SHOW, RUN_LONGER, CANCEL, APPLY]),
             ..Default::default()
         }),
         workspace: Some(WorkspaceServerCapabilities {

@@ -1,22 +1,33 @@
-//! Mends two lapses of tower-lsp: it refuses `shutdown` with `"params": null`, and after `exit` it goes on
-//! waiting for input.
+//! The start and the end of the server, and the lapses of tower-lsp around them.
+//!
+//! It refuses `shutdown` with `"params": null`, drops what arrives while `initialize` is being answered, never answers
+//! an unknown request that starts with `$/`, and after `exit` goes on waiting for input.
 
+use std::future::ready;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use tower_lsp::jsonrpc::Request;
+use tokio::sync::oneshot;
+use tower_lsp::jsonrpc::{Error, Request, Response};
+use tower_lsp::{ExitedError, LspService};
 use tower_service::Service;
 
+use super::backend::Backend;
+use super::transport::REFUSE;
 use crate::cli::Exit;
 
 /// Time for the reply to `shutdown` to be written, should `exit` follow without waiting for it.
 const LAST_WORDS: Duration = Duration::from_millis(50);
 
-pub(super) struct Lifecycle<S> {
-    service: S,
+pub(super) struct Lifecycle {
+    service: LspService<Backend>,
     ending: Ending,
+    /// Whether the `initialize` under way succeeds.
+    starting: Option<oneshot::Receiver<bool>>,
+    has_started: bool,
 }
 
 /// Whether the client has asked for a shutdown.
@@ -28,38 +39,78 @@ impl Ending {
     pub fn exit(&self) -> Exit {
         if self.0.load(Ordering::Relaxed) { Exit::Clean } else { Exit::Findings }
     }
-}
 
-impl<S> Lifecycle<S> {
-    pub fn new(service: S) -> Lifecycle<S> {
-        Lifecycle { service, ending: Ending::default() }
+    pub fn now(&self) -> ! {
+        std::process::exit(self.exit() as i32)
     }
 
-    pub fn ending(&self) -> Ending {
-        self.ending.clone()
+    /// Ends the process once another has ended. One that is not there to begin with may just be out of sight, as the
+    /// editor is from inside a container.
+    #[cfg(unix)]
+    async fn follow(self, process: i32) {
+        use rustix::process::{Pid, test_kill_process};
+        let is_there = || Pid::from_raw(process).is_some_and(|it| test_kill_process(it).is_ok());
+        if process > 0 && is_there() {
+            while is_there() {
+                tokio::time::sleep(Duration::from_secs(1)).await;
+            }
+            self.now();
+        }
     }
 }
 
-impl<S: Service<Request>> Service<Request> for Lifecycle<S> {
-    type Response = S::Response;
-    type Error = S::Error;
-    type Future = S::Future;
+impl Lifecycle {
+    pub fn new(service: LspService<Backend>, ending: Ending) -> Lifecycle {
+        Lifecycle { service, ending, starting: None, has_started: false }
+    }
 
-    fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+    fn initialize(&mut self, request: Request) -> <Self as Service<Request>>::Future {
+        #[cfg(unix)]
+        if let Some(process) = request.params().and_then(|it| it["processId"].as_i64()?.try_into().ok()) {
+            tokio::spawn(self.ending.clone().follow(process));
+        }
+        let ((started, starting), response) = (oneshot::channel(), self.service.call(request));
+        self.starting = Some(starting);
+        Box::pin(async move {
+            let response = response.await?;
+            _ = started.send(response.as_ref().is_some_and(Response::is_ok));
+            Ok(response)
+        })
+    }
+}
+
+impl Service<Request> for Lifecycle {
+    type Response = Option<Response>;
+    type Error = ExitedError;
+    type Future = Pin<Box<dyn Future<Output = Result<Option<Response>, ExitedError>> + Send>>;
+
+    fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), ExitedError>> {
+        if let Some(starting) = &mut self.starting {
+            self.has_started |= ready!(Pin::new(starting).poll(context)) == Ok(true);
+            self.starting = None;
+        }
         self.service.poll_ready(context)
     }
 
-    fn call(&mut self, mut request: Request) -> S::Future {
+    fn call(&mut self, mut request: Request) -> Self::Future {
+        let refuse =
+            |id, error| -> Self::Future { Box::pin(ready(Ok(Some(Response::from_error(id, error))))) };
         match (request.method(), request.id().cloned()) {
+            (REFUSE, Some(id)) => {
+                let error = request.params().and_then(|it| serde_json::from_value(it.clone()).ok());
+                return refuse(id, error.unwrap_or_else(Error::invalid_request));
+            }
+            (method, Some(id)) if method.starts_with("$/") => return refuse(id, Error::method_not_found()),
+            ("initialize", Some(_)) => return self.initialize(request),
             ("shutdown", Some(id)) => {
-                self.ending.0.store(true, Ordering::Relaxed);
+                self.ending.0.store(self.has_started, Ordering::Relaxed);
                 request = Request::build("shutdown").id(id).finish();
             }
             ("exit", _) => {
-                let status = self.ending.exit() as i32;
+                let ending = self.ending.clone();
                 tokio::spawn(async move {
                     tokio::time::sleep(LAST_WORDS).await;
-                    std::process::exit(status);
+                    ending.now()
                 });
             }
             _ => {}

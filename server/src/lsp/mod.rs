@@ -4,6 +4,7 @@
 //! state and runs on a thread of its own. So edits are applied in order, every request sees the edits before
 //! it, and nothing stalls the protocol. The session in turn hands the engine's work to other threads.
 
+mod abilities;
 mod actions;
 mod backend;
 mod background;
@@ -19,6 +20,7 @@ mod scheduler;
 mod session;
 mod settings;
 mod to_proto;
+mod transport;
 mod writing;
 
 use paramata_syntax::limits::STACK_BYTES;
@@ -26,6 +28,7 @@ use tower_lsp::{LspService, Server};
 
 use crate::cli::Exit;
 use backend::Backend;
+use lifecycle::{Ending, Lifecycle};
 
 /// Handlers that wait for the session must not hold up `$/cancelRequest`.
 const CONCURRENT_HANDLERS: usize = 64;
@@ -45,12 +48,14 @@ pub fn serve() -> Exit {
             .custom_method("paramata/picture", Backend::picture)
             .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
             .finish();
-        let service = lifecycle::Lifecycle::new(service);
-        let ending = service.ending();
-        Server::new(tokio::io::stdin(), tokio::io::stdout(), socket)
-            .concurrency_level(CONCURRENT_HANDLERS)
-            .serve(service)
-            .await;
+        let (ending, (output, mut written)) = (Ending::default(), tokio::io::duplex(transport::BUFFER_BYTES));
+        let server = Server::new(transport::input(), output, socket).concurrency_level(CONCURRENT_HANDLERS);
+        let write = async {
+            if tokio::io::copy(&mut written, &mut tokio::io::stdout()).await.is_err() {
+                ending.now();
+            }
+        };
+        tokio::join!(server.serve(Lifecycle::new(service, ending.clone())), write);
         ending.exit()
     });
     // Neither a read of standard input nor an analysis may keep the process alive.

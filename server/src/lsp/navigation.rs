@@ -47,7 +47,7 @@ fn token_type(kind: Kind) -> Option<u32> {
     TOKEN_TYPES.iter().position(|it| *it == name).map(|index| index as u32)
 }
 
-pub(super) fn kinds(kind: Kind) -> (SymbolKind, CompletionItemKind) {
+fn best_kinds(kind: Kind) -> (SymbolKind, CompletionItemKind) {
     match kind {
         Kind::Constant => (SymbolKind::CONSTANT, CompletionItemKind::CONSTANT),
         Kind::Parameter => (SymbolKind::TYPE_PARAMETER, CompletionItemKind::TYPE_PARAMETER),
@@ -65,6 +65,22 @@ pub(super) fn kinds(kind: Kind) -> (SymbolKind, CompletionItemKind) {
 }
 
 impl Session {
+    pub fn kinds(&self, kind: Kind) -> (SymbolKind, CompletionItemKind) {
+        let is_later = matches!(
+            kind,
+            Kind::Parameter | Kind::Action | Kind::Channel | Kind::Location | Kind::NodeType | Kind::EdgeType
+        );
+        let ((symbol, completion), knows) = (best_kinds(kind), self.outbox.abilities.knows_later_kinds);
+        (
+            if is_later && !knows[0] { SymbolKind::CONSTANT } else { symbol },
+            if (is_later || kind == Kind::Constant) && !knows[1] {
+                CompletionItemKind::VALUE
+            } else {
+                completion
+            },
+        )
+    }
+
     pub fn definition(&self, at: &TextDocumentPositionParams) -> Option<Location> {
         let view = self.view(&at.text_document.uri)?;
         let found = name_at(&occurrences(&view.subject), &view.file, view.offset(at.position))?.declaration;
@@ -88,8 +104,8 @@ impl Session {
         let view = self.view(uri)?;
         let headings = features::outline(&self.workspace, &occurrences(&view.subject), &view.file);
         Some(match self.outbox.abilities.nests_symbols {
-            true => headings.iter().map(|it| nested(it, &view.file.source)).collect::<Vec<_>>().into(),
-            false => flat(&headings, None, uri, &view.file.source).into(),
+            true => headings.iter().map(|it| nested(self, it, &view.file.source)).collect::<Vec<_>>().into(),
+            false => flat(self, &headings, None, uri, &view.file.source).into(),
         })
     }
 
@@ -112,7 +128,8 @@ impl Session {
         for file in files {
             let subject = Subject::of_file(&mut self.workspace, &file);
             let headings = features::outline(&self.workspace, &occurrences(&subject), &file);
-            let all = to_proto::uri(self, &file.source).map(|uri| flat(&headings, None, &uri, &file.source));
+            let all =
+                to_proto::uri(self, &file.source).map(|uri| flat(self, &headings, None, &uri, &file.source));
             found.extend(all.into_iter().flatten().filter(|it| it.name.to_lowercase().contains(&query)));
             if found.len() >= MAX_FOUND || Instant::now() > deadline + 2 * SEARCH_TIME {
                 break;
@@ -154,14 +171,14 @@ impl Session {
 }
 
 #[expect(deprecated, reason = "the protocol's type has the field, which must be given")]
-fn nested(heading: &Heading<'_>, source: &Source) -> DocumentSymbol {
+fn nested(session: &Session, heading: &Heading<'_>, source: &Source) -> DocumentSymbol {
     DocumentSymbol {
         name: heading.symbol.name.clone(),
         detail: Some(heading.symbol.signature.clone()),
-        kind: kinds(heading.symbol.kind).0,
+        kind: session.kinds(heading.symbol.kind).0,
         range: range(source, heading.extent),
         selection_range: range(source, heading.name),
-        children: Some(heading.members.iter().map(|it| nested(it, source)).collect()),
+        children: Some(heading.members.iter().map(|it| nested(session, it, source)).collect()),
         tags: None,
         deprecated: None,
     }
@@ -169,6 +186,7 @@ fn nested(heading: &Heading<'_>, source: &Source) -> DocumentSymbol {
 
 #[expect(deprecated, reason = "the protocol's type has the field, which must be given")]
 fn flat(
+    session: &Session,
     headings: &[Heading<'_>],
     container: Option<&str>,
     uri: &Url,
@@ -177,13 +195,13 @@ fn flat(
     let with_members = |heading: &Heading<'_>| {
         let own = SymbolInformation {
             name: heading.symbol.name.clone(),
-            kind: kinds(heading.symbol.kind).0,
+            kind: session.kinds(heading.symbol.kind).0,
             location: Location::new(uri.clone(), range(source, heading.name)),
             container_name: container.map(str::to_owned),
             tags: None,
             deprecated: None,
         };
-        [vec![own], flat(&heading.members, Some(&heading.symbol.name), uri, source)].concat()
+        [vec![own], flat(session, &heading.members, Some(&heading.symbol.name), uri, source)].concat()
     };
     headings.iter().flat_map(with_members).collect()
 }

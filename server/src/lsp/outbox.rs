@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::notification::{DidChangeWatchedFiles, Notification, Pr
 use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
 use tower_lsp::lsp_types::*;
 
-use super::settings::Abilities;
+use super::abilities::Abilities;
 
 /// A token of progress is this and the id of a run.
 pub(super) const PROGRESS_PREFIX: &str = "paramata/";
@@ -90,6 +90,11 @@ impl Outbox {
                 client.show_message(MessageType::INFO, format!("Paramata wrote {}", path.display())).await;
             }
         });
+    }
+
+    pub fn apply(&self, edit: WorkspaceEdit) {
+        let client = self.client.clone();
+        self.runtime.spawn(async move { client.apply_edit(edit).await });
     }
 
     pub fn refresh_hints(&self) {

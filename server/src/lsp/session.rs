@@ -12,11 +12,12 @@ use tower_lsp::lsp_types::{
     DidChangeTextDocumentParams, FileEvent, InitializeParams, TextDocumentItem, Url, WorkspaceFolder,
 };
 
+use super::abilities::Abilities;
 use super::document::{Document, View};
 use super::outbox::Outbox;
 use super::publish::Publication;
 use super::scheduler::{Finished, Scheduler};
-use super::settings::{Abilities, Display, Settings};
+use super::settings::{Display, Settings};
 use crate::features;
 use crate::pipeline::{Located, Report, Subject};
 use crate::workspace::{File, Workspace};

@@ -1,4 +1,4 @@
-//! What the client can do, and what the user has set.
+//! What the user has set.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -7,56 +7,8 @@ use paramata_engine::Options;
 use paramata_engine::model::Budget;
 use paramata_syntax::{Code, Severity};
 use serde_json::Value;
-use tower_lsp::lsp_types::{ClientCapabilities, DiagnosticTag, MarkupKind};
 
 use crate::pipeline::{Hint, Report, method_named};
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Abilities {
-    pub refreshes_hints: bool,
-    pub shows_progress: bool,
-    pub watches_files: bool,
-    pub renders_markdown: bool,
-    pub refreshes_lenses: bool,
-    pub shows_documents: bool,
-    pub nests_symbols: bool,
-    pub takes_snippets: bool,
-    pub fades_names: bool,
-    /// Whether it asked for our own notification `paramata/status`.
-    pub shows_status: bool,
-}
-
-impl Abilities {
-    pub fn new(client: &ClientCapabilities) -> Abilities {
-        let workspace = client.workspace.as_ref();
-        let hover_formats =
-            client.text_document.as_ref().and_then(|it| it.hover.as_ref()?.content_format.as_ref());
-        let document = client.text_document.as_ref();
-        let tags = document.and_then(|it| it.publish_diagnostics.as_ref()?.tag_support.as_ref());
-        Abilities {
-            nests_symbols: document
-                .and_then(|it| it.document_symbol.as_ref()?.hierarchical_document_symbol_support)
-                == Some(true),
-            takes_snippets: document
-                .and_then(|it| it.completion.as_ref()?.completion_item.as_ref()?.snippet_support)
-                == Some(true),
-            fades_names: tags.is_some_and(|it| it.value_set.contains(&DiagnosticTag::UNNECESSARY)),
-            refreshes_lenses: workspace.and_then(|it| it.code_lens.as_ref()?.refresh_support) == Some(true),
-            shows_documents: client
-                .window
-                .as_ref()
-                .and_then(|it| it.show_document.as_ref())
-                .is_some_and(|it| it.support),
-            shows_status: client.experimental.as_ref().is_some_and(|it| it["paramataStatus"] == true),
-            refreshes_hints: workspace.and_then(|it| it.inlay_hint.as_ref()?.refresh_support) == Some(true),
-            shows_progress: client.window.as_ref().and_then(|it| it.work_done_progress) == Some(true),
-            watches_files: workspace
-                .and_then(|it| it.did_change_watched_files.as_ref()?.dynamic_registration)
-                == Some(true),
-            renders_markdown: hover_formats.is_some_and(|formats| formats.contains(&MarkupKind::Markdown)),
-        }
-    }
-}
 
 /// The budget and the options of each task.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,7 +4,7 @@ use paramata_syntax::editing::{self, missing_tokens};
 use paramata_syntax::{Code, Diagnostic, Fix, Span};
 use tower_lsp::lsp_types::*;
 
-use super::navigation::kinds;
+use super::actions::APPLY;
 use super::session::Session;
 use super::to_proto::{self, range};
 use crate::features::{self, Completion, occurrences};
@@ -24,7 +24,7 @@ impl Session {
         let item = |(rank, completion): (usize, Completion<'_>)| {
             let (label, kind, detail, body) = match completion {
                 Completion::Name(symbol, text) => {
-                    (text, kinds(symbol.kind).1, Some(symbol.signature.clone()), None)
+                    (text, self.kinds(symbol.kind).1, Some(symbol.signature.clone()), None)
                 }
                 Completion::Function(call) => {
                     let name = call.split('(').next().unwrap_or(call);
@@ -59,7 +59,11 @@ impl Session {
             let start = label.encode_utf16().count() as u32;
             label += argument;
             let offsets = [start, label.encode_utf16().count() as u32];
-            ParameterInformation { label: ParameterLabel::LabelOffsets(offsets), documentation: None }
+            let label = match self.outbox.abilities.takes_offsets {
+                true => ParameterLabel::LabelOffsets(offsets),
+                false => ParameterLabel::Simple(argument.clone()),
+            };
+            ParameterInformation { label, documentation: None }
         };
         let parameters = Some(found.arguments.iter().enumerate().map(&mut add).collect());
         let signature = SignatureInformation {
@@ -124,7 +128,12 @@ impl Session {
                 .flat_map(|answer| features::adoptions(model, answer));
             adoptions.for_each(|fix| offer(&model.file.source, fix, None));
         }
-        Some(actions.into_iter().map(Into::into).collect())
+        let as_taken = |action: CodeAction| match self.outbox.abilities.needs_fix_commands {
+            true => Command::new(action.title, APPLY.to_owned(), Some(vec![serde_json::json!(action.edit)]))
+                .into(),
+            false => action.into(),
+        };
+        Some(actions.into_iter().map(as_taken).collect())
     }
 
     /// A text with syntax errors is left as it is.

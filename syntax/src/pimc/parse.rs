@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use crate::limits::MAX_DEPTH;
-use crate::parsing::{self, Called, token, tokens};
+use crate::parsing::{self, Called, nested, token, tokens};
 use crate::{Diagnostic, Span};
 
 tokens! {
@@ -100,7 +100,7 @@ fn file<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Vec<Line>> {
 }
 
 fn term<'src>() -> Rule<'src, Term> {
-    recursive(|term| {
+    nested(|term| {
         let leaf = |kind| move |span| Term { kind, operands: Vec::new(), span, depth: 0 };
         let integer = just(Token::Minus).or_not().then(just(Token::Integer)).to_span();
         let application = (one_of([Token::Plus, Token::Minus, Token::Star, Token::Slash]))
@@ -120,5 +120,4 @@ fn term<'src>() -> Rule<'src, Term> {
         choice((number, token(Token::Name).map(leaf(Token::Name)), application))
             .labelled(Called(Token::Bound))
     })
-    .boxed()
 }

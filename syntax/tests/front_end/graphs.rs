@@ -256,9 +256,16 @@ fn every_use_of_a_name_leads_to_its_declaration() {
         ("{ x = t.x }", 2, "T.x : int"),
     ] {
         let place = SAMPLE.find(context).unwrap() + offset;
-        let reference = symbols.at(place as u32).expect(context);
-        assert_eq!(reference.span, Span::new(place, place + 1));
-        assert_eq!(symbols.declared[reference.symbol.index].signature, signature);
+        let index = crate::symbol_at(symbols, place).expect(context);
+        assert!(
+            symbols
+                .references
+                .iter()
+                .map(|it| it.span)
+                .chain(symbols.declared.iter().map(|it| it.span))
+                .any(|it| it == Span::new(place, place + 1))
+        );
+        assert_eq!(symbols.declared[index].signature, signature);
     }
     assert_eq!(model.header.of(SAMPLE), "init");
 }

@@ -4,12 +4,15 @@
 //! fails the test, so a fixture without marks is a near miss that must stay quiet.
 
 mod annotations;
+#[path = "../../../tests/fuzz/checks.rs"]
+mod checks;
 mod graphs;
 mod imitator;
 mod imitator_lowering;
 mod incremental;
 mod lowering;
 mod names_and_types;
+mod pasted;
 mod pat;
 mod pat_lowering;
 mod pimc;
@@ -21,7 +24,7 @@ mod synthesis;
 use std::sync::Arc;
 
 use paramata_syntax::db::{self, Database, SourceFile};
-use paramata_syntax::{Bindings, CompiledModel, CompiledProperties, Diagnostic, Language};
+use paramata_syntax::{Bindings, CompiledModel, CompiledProperties, Diagnostic, Language, Symbols};
 
 /// The text without its marks, and the code and range of each.
 fn unmark(fixture: &str) -> (String, Vec<(&str, usize, usize)>) {
@@ -90,4 +93,11 @@ fn says_in(language: Language, fixture: &str, message: &str) {
         fix.edits.iter().rev().for_each(|(span, new)| text.replace_range(span.range(), new));
         check_in(language, &text);
     }
+}
+
+/// The index of the symbol that is declared or used at an offset.
+fn symbol_at(symbols: &Symbols, offset: usize) -> Option<usize> {
+    let declared = symbols.declared.iter().position(|it| it.span.touches(offset as u32));
+    declared
+        .or_else(|| Some(symbols.references.iter().find(|it| it.span.touches(offset as u32))?.symbol.index))
 }

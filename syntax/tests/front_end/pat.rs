@@ -200,13 +200,13 @@ fn names_lead_to_their_declarations() {
     let text = "#define N 1 + 1; var x; P(x) = e.x.N -> P(x); #assert P(N) reaches x;";
     let symbols = &compile(Language::Csp, text).0.facts.symbols;
     let declaration = |usage: &str| {
-        let symbol = &symbols.declared[symbols.at(text.find(usage).unwrap() as u32).unwrap().symbol.index];
+        let symbol = &symbols.declared[crate::symbol_at(symbols, text.find(usage).unwrap()).unwrap()];
         (symbol.span.start, &*symbol.signature, symbol.note.as_deref())
     };
     assert_eq!(declaration("N ->"), (8, "#define N 1 + 1", Some("Its value is 2.")));
     assert_eq!(declaration("x.N"), (26, "x", Some("An argument of P.")));
     assert_eq!(declaration("P(N)"), (24, "P(x) = e.x.N -> P(x)", None));
-    assert_eq!(symbols.at(text.len() as u32 - 2).unwrap().symbol.index, 1);
+    assert_eq!(crate::symbol_at(symbols, text.len() - 2), Some(1));
 }
 
 #[test]

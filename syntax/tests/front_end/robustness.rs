@@ -132,3 +132,13 @@ fn deep_or_explosive_processes_meet_a_limit() {
     };
     std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).unwrap().join().unwrap();
 }
+
+#[test]
+fn what_the_fuzzer_found_stays_mended() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fuzz/findings");
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        println!("{}", path.display());
+        crate::checks::check(&std::fs::read_to_string(path).unwrap());
+    }
+}

@@ -51,7 +51,7 @@ class Space:
         coefficients = self.direction()
         relation = self.source.choice([">="] * 7 + [">"] * 4 + ["="])
         slack = 0 if relation == "=" else self.source.choice([-1, 0, 0, 0, 1, 1, 2, 3])
-        return [slack - sum(c * x for c, x in zip(coefficients, self.centre)), *coefficients], relation
+        return [slack - sum(c * x for c, x in zip(coefficients, self.centre, strict=False)), *coefficients], relation
 
     def conjunction(self) -> Conjunction:
         return [self.comparison() for _ in range(self.source.randint(1, 2 * self.size + 2))]
@@ -158,7 +158,10 @@ def ask_assign(space: Space) -> list[str]:
     for generator in space.build(conjunction).minimized_generators():
         is_place = generator.is_point() or generator.is_closure_point()
         old = [int(generator.divisor()) if is_place else 0, *map(int, generator.coefficients())]
-        new = [sum(a * b for a, b in zip(values[x], old)) if x in values else old[x + 1] for x in range(space.size)]
+        new = [
+            sum(a * b for a, b in zip(values[x], old, strict=False)) if x in values else old[x + 1]
+            for x in range(space.size)
+        ]
         if is_place:
             images.insert((ppl.point if generator.is_point() else ppl.closure_point)(linear([0, *new]), old[0]))
         elif any(new):

@@ -88,7 +88,6 @@ struct Lowering<'a> {
     /// The first thing that a model cannot express.
     obstacle: Option<String>,
     origins: Origins,
-    origin_at: FxHashMap<Span, Origin>,
     comparisons: HashMap<Origin, [Span; 2]>,
     symbol_at: FxHashMap<Span, usize>,
     referred: FxHashSet<Span>,
@@ -123,7 +122,6 @@ impl<'a> Lowering<'a> {
             reported: FxHashSet::default(),
             obstacle: None,
             origins: Origins::default(),
-            origin_at: FxHashMap::default(),
             comparisons: HashMap::new(),
             symbol_at: FxHashMap::default(),
             referred: FxHashSet::default(),
@@ -163,7 +161,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn origin(&mut self, span: Span) -> Origin {
-        *self.origin_at.entry(span).or_insert_with(|| self.origins.add(span))
+        self.origins.shared(span)
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

@@ -4,6 +4,7 @@ use chumsky::prelude::*;
 
 use super::*;
 use crate::grammar::precedence::{Operators, fixed, operator, row, symbol};
+use crate::parsing::nested;
 
 /// Where an expression stands, which tells whether a name after a number is a factor, as in `2 x`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,8 +22,7 @@ const MULTIPLICATIVE: u8 = 7;
 
 pub(super) fn expression<'src>(lexed: &'src Lexed<'src>, setting: Setting) -> Rule<'src, Node> {
     use Token::*;
-    recursive(|any| {
-        let any: Rule<'src, Node> = any.boxed();
+    nested(|any| {
         let sign = symbol(|kind| match kind {
             Minus => Some((Form::Unary(Minus), MULTIPLICATIVE + 1)),
             Not => Some((Form::Unary(Not), NEGATION)),
@@ -47,7 +47,6 @@ pub(super) fn expression<'src>(lexed: &'src Lexed<'src>, setting: Setting) -> Ru
         let in_location = lexed.skip(|lexed, here| (!recovery::starts_location(lexed, here)).then_some(here));
         row(|_, _| None, in_location.ignore_then(atom(any)).boxed(), Expression, operators)
     })
-    .boxed()
 }
 
 fn infix(kind: Token) -> Option<(Form, u8)> {

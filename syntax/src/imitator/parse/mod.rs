@@ -13,7 +13,7 @@ use chumsky::prelude::*;
 use super::ast::{Form, Item, ItemKind, Node, Property};
 use super::token::Token;
 use crate::grammar::*;
-use crate::limits::MAX_DEPTH;
+use crate::limits::too_deep;
 use crate::parsing::{self, Called, token};
 use crate::unit::Unit;
 use crate::{Code, Diagnostic, Span};
@@ -41,7 +41,7 @@ pub(crate) fn model(unit: &Unit) -> (Tree, Vec<Diagnostic>) {
     for part in &unit.parts {
         let lexed = Lexed::new(&unit.text, part.span);
         let (items, mut found) = run(&lexed, section::file(&lexed));
-        found.extend(items.iter().flat_map(too_deep_parts).map(nested_too_deeply));
+        found.extend(items.iter().flat_map(too_deep_parts).map(too_deep));
         // A comment that is never closed may hide any declaration.
         tree.is_partial |= lexed.tokens.last().is_some_and(|(_, span)| span.of(lexed.text).starts_with("(*"))
             || found.iter().any(|error| error.code == Code::LimitExceeded);
@@ -94,14 +94,7 @@ fn run<'src, Output>(
     lexed: &'src Lexed<'src>,
     grammar: Rule<'src, Vec<Output>>,
 ) -> (Vec<Output>, Vec<Diagnostic>) {
-    if let Some(opening) = too_deep(lexed) {
-        return (Vec::new(), vec![nested_too_deeply(opening)]);
-    }
     lexed.parse(grammar, |index, expected, error| messages::refine(lexed, index, expected, error))
-}
-
-fn nested_too_deeply(span: Span) -> Diagnostic {
-    Diagnostic::new(Code::LimitExceeded, span, format!("this is nested more than {MAX_DEPTH} levels deep"))
 }
 
 /// A node that is too deep makes all above it so, and lowering would not know such a declaration for one.
@@ -115,23 +108,6 @@ fn too_deep_parts(item: &Item) -> Vec<Span> {
         _ => Vec::new(),
     };
     parts.into_iter().filter(|part| part.form == Form::TooDeep).map(|part| part.span).collect()
-}
-
-/// The first bracket, branch or loop that is nested so deeply that parsing on would take too much memory.
-fn too_deep(lexed: &Lexed<'_>) -> Option<Span> {
-    use Token::*;
-    let mut depth = 0u32;
-    let found = lexed.tokens.iter().enumerate().find(|(index, (kind, _))| {
-        match kind {
-            Do if lexed.kind(index + 1) == Some(LeftBrace) => {}
-            LeftParen | LeftBracket | LeftBrace | If | Do => depth += 1,
-            Done if !recovery::ends_loop(lexed, *index) => {}
-            RightParen | RightBracket | RightBrace | End | Done => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        depth > MAX_DEPTH
-    });
-    found.map(|(_, (_, span))| *span)
 }
 
 /// The names in the parts of an item that were skipped, but for transitions, which declare nothing.

@@ -4,12 +4,12 @@ use chumsky::prelude::*;
 
 use super::expr::{indexed, name_or_call, type_of};
 use super::*;
+use crate::parsing::nested;
 
 /// Statements with `;` or `,` between them. A branch or a loop needs neither after it.
 pub(super) fn block<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Rule<'src, Node> {
     use Token::*;
-    recursive(|block| {
-        let block: Rule<'src, Node> = block.boxed();
+    nested(|block| {
         let body = after(Do, before(block.clone(), Done));
         let counter = after(For, before(name(), From)).then(any.clone()).then(one_of([To, DownTo]));
         let counting = (counter.then(pair(any.clone(), body.clone()))).map_with(
@@ -43,7 +43,6 @@ pub(super) fn block<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Ru
         let statement = compound.then_ignore(separator.or_not()).or(simple.then_ignore(separator.or(at_end)));
         node(Form::Block, many(statement.labelled(Called(Statement)).boxed()))
     })
-    .boxed()
 }
 
 fn assignment_or_call<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Rule<'src, Node> {

@@ -96,8 +96,6 @@ struct Lowering<'a> {
     /// The first thing that a model cannot express.
     obstacle: Option<String>,
     origins: Origins,
-    /// All expansions of a macro share their origins.
-    origin_at: FxHashMap<Span, Origin>,
     names: Names<'a>,
     model: Model,
     initial: Vec<i32>,
@@ -129,7 +127,6 @@ impl<'a> Lowering<'a> {
             reported: FxHashSet::default(),
             obstacle: None,
             origins: Origins::default(),
-            origin_at: FxHashMap::default(),
             names: Names::new(tree.loosely_declared.iter().map(|name| name.of(input.text)).collect()),
             model: Model::default(),
             initial: Vec::new(),
@@ -182,7 +179,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn origin(&mut self, span: Span) -> Origin {
-        *self.origin_at.entry(span).or_insert_with(|| self.origins.add(span))
+        self.origins.shared(span)
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::*;
 use crate::grammar::precedence::{Operators, operator, row, symbol};
-use crate::parsing::token;
+use crate::parsing::{nested, token};
 
 const ADDITIVE: u8 = 8;
 
@@ -21,7 +21,7 @@ pub(super) struct Expressions<'src> {
 pub(super) fn expressions<'src>() -> Expressions<'src> {
     let integer = just(Token::Integer).ignored().boxed();
     let decimal = integer.clone().then_ignore(more(Token::Dot).then(integer.clone()).or_not()).boxed();
-    let whole = |number: Rule<'src, ()>| recursive(|any| level(number, any.boxed(), 0)).boxed();
+    let whole = |number: Rule<'src, ()>| nested(|any| level(number, any, 0));
     let any = whole(integer.clone());
     Expressions { sum: level(integer, any.clone(), ADDITIVE), any, time: whole(decimal) }
 }

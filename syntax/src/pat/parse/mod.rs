@@ -13,10 +13,9 @@ use chumsky::prelude::*;
 use super::ast::{Form, Item, ItemKind, Node};
 use super::token::Token;
 use crate::grammar::*;
-use crate::limits::MAX_DEPTH;
 use crate::parsing::{self, Called};
 use crate::unit::Unit;
-use crate::{Code, Diagnostic, Language, Span};
+use crate::{Diagnostic, Language, Span};
 
 type Lexed<'src> = parsing::Lexed<'src, Token>;
 type Rule<'src, Output> = parsing::Rule<'src, Token, Output>;
@@ -63,11 +62,6 @@ pub(crate) fn includes(text: &str) -> Vec<Span> {
 impl Tree {
     fn add<'src>(&mut self, lexed: &'src Lexed<'src>, grammar: Rule<'src, Vec<Item>>) -> Vec<Diagnostic> {
         self.comments.extend(&lexed.comments);
-        if let Some(bracket) = too_deep(lexed) {
-            self.is_partial = true;
-            let message = format!("this is nested more than {MAX_DEPTH} levels deep");
-            return vec![Diagnostic::new(Code::LimitExceeded, bracket, message)];
-        }
         let (items, errors) =
             lexed.parse(grammar, |index, expected, error| messages::refine(lexed, index, expected, error));
         for item in &items {
@@ -87,20 +81,6 @@ impl Tree {
         self.items.extend(items);
         errors
     }
-}
-
-/// The first bracket that is nested so deeply that parsing on would take too much memory.
-fn too_deep(lexed: &Lexed<'_>) -> Option<Span> {
-    let mut depth = 0u32;
-    let found = lexed.tokens.iter().find(|(kind, _)| {
-        match kind {
-            Token::LeftParen | Token::LeftBracket | Token::LeftBrace => depth += 1,
-            Token::RightParen | Token::RightBracket | Token::RightBrace => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        depth > MAX_DEPTH
-    });
-    found.map(|(_, span)| *span)
 }
 
 fn name<'src>() -> Rule<'src, Span> {

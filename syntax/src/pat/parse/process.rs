@@ -7,7 +7,7 @@ use super::expr::{Expressions, argument, indices};
 use super::recovery::{no_definition, starts_declaration};
 use super::*;
 use crate::grammar::precedence::{Operator, Operators, fixed, operator, row, symbol};
-use crate::parsing::token;
+use crate::parsing::{nested, token};
 
 // The powers of the operators that bind more tightly than any choice.
 const INTERRUPT: u8 = 6;
@@ -45,10 +45,7 @@ pub(super) fn process<'src>(
         postfix: Some(postfix.boxed()),
         infix: infix.boxed(),
     };
-    recursive(|process| {
-        row(|_, _| None, atom(lexed, process.boxed(), expressions), Token::Process, operators)
-    })
-    .boxed()
+    nested(|process| row(|_, _| None, atom(lexed, process, expressions), Token::Process, operators))
 }
 
 /// What a token combines processes by, and its power. In timed files the one `[]` is the external choice.
@@ -164,11 +161,10 @@ fn atom<'src>(
 fn conditional<'src>(process: Rule<'src, Node>, any: Rule<'src, Node>) -> Rule<'src, Node> {
     let body = in_braces(process);
     let first = pair(in_parens(any), body.clone());
-    recursive(|conditional| {
+    nested(|conditional| {
         let otherwise = after(Token::Else, body.or(conditional).boxed()).map(|it| vec![Node::absent(), it]);
         let arms = joined(first.clone(), or_none(otherwise.boxed()));
         let form = |keyword, arms| node(Form::Arms(keyword), after(keyword, arms));
         choice((form(Token::If, arms.clone()), form(Token::Ifa, arms), form(Token::Ifb, first)))
     })
-    .boxed()
 }

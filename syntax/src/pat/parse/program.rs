@@ -4,13 +4,12 @@ use chumsky::prelude::*;
 
 use super::expr::argument;
 use super::*;
-use crate::parsing::token;
+use crate::parsing::{nested, token};
 
 /// `{ … }`, whose last statement needs no `;`.
 pub(super) fn block<'src>(any: Rule<'src, Node>) -> Rule<'src, Node> {
     let block_of = |statement| node(Form::Block, in_braces(many(statement)));
-    let statement = recursive(|statement| {
-        let statement: Rule<'src, Node> = statement.boxed();
+    let statement = nested(|statement| {
         let end = just(Token::Semicolon).or(just(Token::RightBrace).rewind());
         let condition = in_parens(any.clone());
         // An `else` with an error must fail here, or each enclosing `if` would read it again.
@@ -26,7 +25,7 @@ pub(super) fn block<'src>(any: Rule<'src, Node>) -> Rule<'src, Node> {
         ))
         .labelled(Called(Token::Statement))
     });
-    block_of(statement.boxed())
+    block_of(statement)
 }
 
 /// What follows `var`, up to the `;`.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::names::Namespace;
 use super::typed::{Type, Typed};
 use super::{Lowering, Renaming};
+use crate::limits::MAX_COPIED;
 use crate::prism::ast::{self, Item, ItemKind, Member, ModuleBody};
 use crate::{Code, Diagnostic, Home, Span};
 
@@ -45,6 +46,7 @@ impl<'a> Lowering<'a> {
             let members = if let ModuleBody::Members(members) = &module.body { &members[..] } else { &[] };
             instances.push(Instance { name: module.name, members, renaming: None });
         }
+        let mut copied = 0;
         for (index, module) in modules.iter().enumerate() {
             let ModuleBody::Renaming { base, pairs } = &module.body else { continue };
             let Some(original) = self.resolve_numbered(Namespace::Module, *base) else {
@@ -57,6 +59,18 @@ impl<'a> Lowering<'a> {
                     *base,
                     "a module that is itself a renaming must come before its copies",
                 );
+                self.loosely_declared.extend(pairs.iter().map(|(_, new)| new.of(self.input.text)));
+                continue;
+            }
+            let Instance { members, renaming, .. } = &instances[original];
+            let was_within_limit = copied <= MAX_COPIED;
+            copied += members.len() + renaming.as_ref().map_or(0, FxHashMap::len);
+            if copied > MAX_COPIED {
+                if was_within_limit {
+                    let message =
+                        format!("renamings copy more than {MAX_COPIED} variables, commands and names");
+                    self.error(Code::LimitExceeded, *base, message);
+                }
                 self.loosely_declared.extend(pairs.iter().map(|(_, new)| new.of(self.input.text)));
                 continue;
             }

@@ -5,13 +5,13 @@ use chumsky::prelude::*;
 use super::{Rule, comma_separated};
 use crate::Span;
 use crate::grammar::precedence::{Operators, fixed, row, symbol};
-use crate::parsing::{Called, token};
+use crate::parsing::{Called, nested, token};
 use crate::prism::ast::{Expr, ExprKind};
 use crate::prism::token::Token;
 
 /// An expression without the operators of properties.
 pub(super) fn plain<'src>() -> Rule<'src, Expr> {
-    recursive(|expr| operators(atom(expr.boxed()))).boxed()
+    nested(|expr| operators(atom(expr)))
 }
 
 /// A literal, a name, a call, or `inner` in parentheses.
@@ -69,10 +69,9 @@ pub(super) fn operators<'src>(atom: Rule<'src, Expr>) -> Rule<'src, Expr> {
         (matches!(kind, Integer | Decimal) || kind == Name && next.is_some_and(ends))
             .then_some(ExprKind::Leaf(kind))
     };
-    recursive(|expr| {
+    nested(|expr| {
         let then = expr.delimited_by(just(Question), just(Colon)).map(|then| vec![then]);
         let infix = symbol(infix).or(fixed(ExprKind::Conditional, 1, then));
         row(is_whole, atom, Expression, Operators { prefix: symbol(prefix), postfix: None, infix })
     })
-    .boxed()
 }

@@ -7,7 +7,7 @@ use chumsky::prelude::*;
 use super::graphs::starts_statement;
 use super::{Lexed, Rule, comma_separated, expr};
 use crate::Span;
-use crate::parsing::Called;
+use crate::parsing::{Called, nested};
 use crate::prism::ast::{Expr, ExprKind, Search};
 use crate::prism::token::Token;
 
@@ -15,7 +15,7 @@ pub(super) const SEARCHES: [&str; 3] = ["exists", "forall", "count"];
 
 /// Like [`expr::plain`], with attributes and patterns.
 pub(super) fn expression<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Expr> {
-    recursive(|inner| expr::operators(atom(lexed, inner.boxed()))).boxed()
+    nested(|inner| expr::operators(atom(lexed, inner)))
 }
 
 /// Like [`expr::atom`], with attributes and patterns.

@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::recovery::{end_of_property, junk_property};
 use super::{Lexed, Rule, comma_separated, constant_or_label, expr, gather, pattern, quoted};
-use crate::parsing::{Called, token};
+use crate::parsing::{Called, nested, token};
 use crate::prism::ast::{Expr, ExprKind, Item, ItemKind, Property};
 use crate::prism::function::Function;
 use crate::prism::token::Token;
@@ -28,8 +28,8 @@ pub(super) fn file<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Vec<Item>> {
 
 /// A formula with no temporal operator at its top, so that `R` after it starts the next property.
 pub(super) fn state_formula<'src>(lexed: &'src Lexed<'src>, plain: Rule<'src, Expr>) -> Rule<'src, Expr> {
-    recursive(|state| {
-        let path = path_formula(lexed, state.boxed(), bound(lexed, plain.clone()));
+    nested(|state| {
+        let path = path_formula(lexed, state, bound(lexed, plain.clone()));
         let quantified = (one_of([Token::E, Token::A]))
             .then(path.clone().delimited_by(just(Token::LeftBracket), just(Token::RightBracket)))
             .map_with(|(kind, path), extra| Expr::new(ExprKind::Quantifier(kind), vec![path], extra.span()));
@@ -39,7 +39,6 @@ pub(super) fn state_formula<'src>(lexed: &'src Lexed<'src>, plain: Rule<'src, Ex
             choice((pattern::atom(lexed, path.clone()), measure, quantified, filter(path), strategy)).boxed(),
         )
     })
-    .boxed()
 }
 
 fn path_formula<'src>(

@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::recovery::block;
 use super::{Lexed, Rule, comma_separated, quoted};
-use crate::parsing::token;
+use crate::parsing::{nested, token};
 use crate::prism::ast::{ItemKind, Process, ProcessKind};
 use crate::prism::token::Token;
 
@@ -19,7 +19,7 @@ pub(super) fn definition<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, ItemKind>
 
 /// From the tightest: hiding and renaming, `|[…]|`, `||`, `|||`.
 fn process<'src>() -> Rule<'src, Process> {
-    recursive(|process| {
+    nested(|process| {
         let name = token(Token::Name);
         let atom = choice((
             name.map(|span| Process::new(ProcessKind::Module, Vec::new(), span)),
@@ -46,7 +46,6 @@ fn process<'src>() -> Rule<'src, Process> {
         let synchronised = chain(restricted.boxed(), &[Token::Or; 2], ProcessKind::Synchronised);
         chain(synchronised, &[Token::Or; 3], ProcessKind::Interleaved)
     })
-    .boxed()
 }
 
 fn chain<'src>(
