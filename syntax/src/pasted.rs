@@ -136,7 +136,7 @@ fn commas(text: &str, code: &[(u32, char)], error: &Diagnostic) -> Option<Diagno
         let parts: Vec<&str> = written.split(',').collect();
         let whole = Span::of_slice(text, written).range();
         let is_enclosed = text[..whole.start].trim_end().ends_with(['[', '(', '{'])
-            && text[whole.end..].trim_start().starts_with([']', ')', '}']);
+            && text[end..].trim_start().starts_with([']', ')', '}']);
         let is_digits = |part: &&str| !part.is_empty() && part.bytes().all(|it| it.is_ascii_digit());
         if parts.iter().all(is_digits) && (parts.len() == 4 || parts.len() == 2 && !is_enclosed) {
             for pair in parts.chunks(2) {

@@ -17,6 +17,7 @@ OWN = {
     "typing": editor.typing,
     "start": editor.start,
     "stopping": editor.stopping,
+    "budgets": editor.budgets,
     "endurance": editor.endurance,
     "fischer": timed.fischer,
     "gossip": timed.gossip,

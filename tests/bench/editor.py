@@ -2,6 +2,8 @@
 
 import statistics
 import time
+from dataclasses import replace
+from itertools import product
 
 import models
 from client import Client
@@ -29,42 +31,37 @@ BUSY: dict[str, Model] = {
 }
 
 
-def typing(bench: Bench) -> Rows:
-    for lines, target in ((1_000, 0.01), (10_000, 0.1)):
-        text, times = models.long_text(lines).text, []
-        with Client(bench, "typed.prism", text) as client, Client(bench, "busy.prism", BUSY["steps"].text, timeout=600):
-            client.errors()
-            # An edit stops its own model's analysis, so a second server keeps the other core busy.
-            for stroke in range(200):
-                line = lines // 2 + 10
-                client.pause(0.2 if stroke % 10 == 0 else 0.02)
-                added, removed, expected = STROKES[stroke % len(STROKES)]
-                start = time.perf_counter()
-                client.edit(line, range(5, 5 + removed), added)
-                errors = client.errors()
-                times.append(time.perf_counter() - start)
-                require(set(errors) == expected, f"{errors} after stroke {stroke}")
-            late, peak = statistics.quantiles(times, n=20)[-1], memory(client.memory("VmHWM"))
-        work = f"Keystroke to diagnostics, {lines:,} lines, engine busy"
-        figure = f"median {duration(statistics.median(times))}, p95 {duration(late)}"
-        yield (
-            work,
-            figure,
-            peak,
-            "PRISM, 2 s to start and parse (stated)",
-            f"p95 under {target * 1000:.0f} ms",
-            met(late < target),
-        )
-
-
 # What is typed at the start of a guard, over how many characters, and the errors that follow.
 STROKES: list[tuple[str, int, set[str]]] = [
     ("z", 0, {"unknown-name"}),
-    ("& ", 1, {"syntax-error"}),
-    ("p & ", 2, {"type-error"}),
-    ("p>0 & ", 4, set()),
-    ("", 6, set()),
+    ("/ ", 1, {"syntax-error"}),
+    ("0+", 2, set()),
+    ("1+", 2, set()),
+    ("", 2, set()),
 ]
+LONG = {"PRISM": models.long_text, "IMITATOR": models.long_automata, "PAT": models.long_processes}
+
+
+def typing(bench: Bench) -> Rows:
+    for (language, family), (lines, target) in product(LONG.items(), ((1_000, 0.01), (10_000, 0.1))):
+        model, times = family(lines), []
+        busy = BUSY["steps"]
+        with Client(bench, model.name, model.text) as client, Client(bench, busy.name, busy.text, timeout=600):
+            client.errors()
+            # An edit stops its own model's analysis, so a second server keeps the other core busy.
+            for stroke in range(200):
+                client.pause(0.2 if stroke % 10 == 0 else 0.02)
+                added, removed, expected = STROKES[stroke % len(STROKES)]
+                start = time.perf_counter()
+                client.edit(lines // 2 + 10, range(5, 5 + removed), added)
+                errors = client.errors()
+                times.append(time.perf_counter() - start)
+                require(set(errors) == expected, f"{model.name}: {errors} after stroke {stroke}")
+            late, peak = statistics.quantiles(times, n=20)[-1], memory(client.memory("VmHWM"))
+        work = f"Keystroke to diagnostics, {lines:,} lines of {language}, engine busy"
+        figure = f"median {duration(statistics.median(times))}, p95 {duration(late)}"
+        peer = "PRISM, 2 s to start and parse (stated)" if language == "PRISM" else ""
+        yield work, figure, peak, peer, f"p95 under {target * 1000:.0f} ms", met(late < target)
 
 
 def start(bench: Bench) -> Rows:
@@ -123,3 +120,20 @@ def endurance(bench: Bench) -> Rows:
             sizes += [client.memory()] * (edit % 1000 == 0)
     figure = f"{memory(sizes[0])} after 1,000, {memory(sizes[-1])} after 10,000"
     yield "10,000 edits", "", figure, "", "level memory", met(sizes[-1] < 1.1 * sizes[0])
+
+
+def budgets(bench: Bench) -> Rows:
+    """How far the whole process overshoots `--timeout`, and then `--memory`, on work that neither is enough for."""
+    once = replace(bench, runs=1)
+    times, peaks = {}, {}
+    for solver, model in BUSY.items():
+        method = model.options.get("--method", "auto")
+        path, options = bench.write(model.name, model.text), ["--method", method, "--coverage", "1"]
+        timed = once.check(path, *options, "--timeout", "2")
+        capped = once.check(path, *options, "--timeout", "8", "--memory", "64")
+        require(any(it["status"] == "partial" for it in timed.results()), f"{solver}: {timed.output}")
+        times[solver], peaks[solver] = timed.seconds, capped.peak_bytes
+    slowest, largest = max(times, key=times.__getitem__), max(peaks, key=peaks.__getitem__)
+    kinds = f"in {len(BUSY)} kinds of work"
+    yield f"`--timeout 2`, {kinds}", f"at most {duration(times[slowest])} ({slowest})", "", "", "", ""
+    yield f"`--memory 64`, {kinds}", "", f"at most {memory(peaks[largest])} ({largest})", "", "", ""

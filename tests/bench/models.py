@@ -25,6 +25,29 @@ def long_text(lines: int) -> Model:
     return Model("long.prism", "\n".join(parts) + "\n")
 
 
+def long_automata(lines: int) -> Model:
+    """As `long_text`, for IMITATOR."""
+    count = range(lines // 50)
+    parts = [f"var p : parameter; {' '.join(f'x{it} : clock; n{it} : int;' for it in count)}"]
+    for it in count:
+        edge = "when n{0}<9 & x{0}>=1 do {{x{0} := 0; n{0} := n{0}+1}} goto l{1}; loc l{1}: invariant x{0}<=p"
+        parts += [f"automaton a{it} loc l0: invariant True", *(edge.format(it, to) for to in range(1, 49)), "end"]
+    discrete = ", ".join(f"loc[a{it}] := l0, n{it} := 0" for it in count)
+    continuous = " & ".join(f"x{it} = 0" for it in count)
+    parts += [f"init := {{ discrete = {discrete}; continuous = {continuous} & p >= 0; }} end"]
+    return Model("long.imi", "\n".join(parts) + "\n")
+
+
+def long_processes(lines: int) -> Model:
+    """As `long_text`, for PAT."""
+    parts = []
+    for it in range(lines // 50):
+        step = "    [n{0}<9] a{0}{{n{0} = n{0}+1}} -> Wait[1]; P{0}_{1}(); P{0}_{1}() ="
+        parts += [f"var n{it} = 0; P{it}_0() =", *(step.format(it, to) for to in range(1, 49)), "    Stop;"]
+    parts += [f"All = {' ||| '.join(f'P{it}_0()' for it in range(lines // 50))};", "#assert All deadlockfree;"]
+    return Model("long.rts", "\n".join(parts) + "\n")
+
+
 def race(states: int) -> Model:
     """Two counters race in fair steps, so each wins half of the time."""
     end = round(states**0.5)

@@ -153,14 +153,40 @@ fn a_property_file_that_nobody_named_cannot_fail_its_model() {
 
 #[test]
 fn files_are_read_as_people_save_them() {
-    let (folder, text) = (Folder::with(&[]), format!("// café\n{}", example("running-example.prism")));
-    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let latin: Vec<u8> = text.chars().map(|character| character as u8).collect();
-    let line_ends = ["\r\n", "\r"].map(|end| text.replace('\n', end).into_bytes());
-    let expected = check(&text, &[]);
-    for bytes in [utf16, latin, format!("\u{feff}{text}").into_bytes()].into_iter().chain(line_ends) {
-        folder.write("m.prism", &bytes);
-        assert_eq!(folder.json(&["m.prism"])[0], expected);
+    let examples =
+        ["running-example.prism", "weather.pimc", "gossip.ptgts", "watchdog.imi", "watchdog-quiet.imiprop"];
+    let mut files = examples.map(|name| (name, example(name))).to_vec();
+    files.extend([
+        ("running-example.props", "E [ F s=1 ]\n".to_owned()),
+        ("whole.rts", "#include \"déjà vu.rts\";\n#assert P reaches set;\n".to_owned()),
+        ("déjà vu.rts", "var x;\n#define set x == 1;\nP = Wait[1]; a{x = 1} -> Stop;\n".to_owned()),
+    ]);
+    let saved = |save: fn(&str) -> Vec<u8>| {
+        let folder = Folder::with(&[]);
+        for (name, text) in &files {
+            let comment = match name {
+                _ if name.contains(".imi") => "(* café *)",
+                _ if name.contains(".pimc") => "# café",
+                _ => "// café",
+            };
+            folder.write(name, &save(&format!("{comment}\n{text}").replace(|it| it > 'ÿ', "?")));
+        }
+        folder.json(&["."])
+    };
+    let expected = saved(|text| text.into());
+    assert_eq!(expected.len(), 5);
+    assert!(expected.iter().all(|entry| entry["results"][0]["status"] == "complete"));
+    let ways: [fn(&str) -> Vec<u8>; 7] = [
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.chars().map(|character| character as u8).collect(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
+        |text| text.trim_end().replace("\n  ", "\n\t ").into(),
+    ];
+    for (way, save) in ways.into_iter().enumerate() {
+        assert_eq!(saved(save), expected, "way {way}");
     }
 }
 

@@ -80,7 +80,8 @@ fn sizes() {
         ("power.prism", format!("{CHAIN}const double d = pow(1.1, 2000000000);")),
     ]);
     let folder = Folder::with(&[]);
-    (0..1_100).for_each(|n| folder.write(&format!("{n}.csp"), format!("#include \"{}.csp\";", n + 1).as_bytes()));
+    (0..1_100)
+        .for_each(|n| folder.write(&format!("{n}.csp"), format!("#include \"{}.csp\";", n + 1).as_bytes()));
     assert!(capped(&folder, "0.csp").iter().any(|it| it.starts_with("error limit-exceeded")));
 }
 

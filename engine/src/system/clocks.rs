@@ -64,13 +64,15 @@ pub(super) fn condition(
             let needs_all = matches!(expr, Expr::All(_)) == truth;
             let mut result = constant(needs_all);
             for operand in operands.iter() {
-                result = if needs_all {
-                    both(&result, &part(operand, truth)?)?
-                } else {
-                    [result, part(operand, truth)?].concat()
-                };
-                if result.is_empty() && needs_all || result.iter().any(Vec::is_empty) && !needs_all {
+                let pieces = part(operand, truth)?;
+                if pieces.is_empty() && needs_all || pieces.iter().any(Vec::is_empty) && !needs_all {
                     return Ok(constant(!needs_all));
+                }
+                // In place where it can be, as copying would take quadratic time on a long chain.
+                match (&mut result[..], &pieces[..]) {
+                    _ if !needs_all => result.extend(pieces),
+                    ([so_far], [only]) => so_far.extend_from_slice(only),
+                    _ => result = both(&result, &pieces)?,
                 }
             }
             Ok(result)

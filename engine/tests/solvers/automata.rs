@@ -7,10 +7,10 @@ use fastrand::Rng;
 use paramata_engine::model::*;
 use paramata_engine::{Analysis, Fate, Problem, Status, inspect};
 
-use crate::agrees_at;
 use crate::game::product;
 use crate::generate::{random_automaton, random_comparison, random_condition};
 use crate::regions::Regions;
+use crate::{agrees_at, starved};
 
 /// The memory ends an endless graph at the same point on every machine. The time only guards against a hang.
 fn budget() -> Budget {
@@ -159,4 +159,18 @@ fn the_reconstructed_automaton_is_plain_sound_and_reaches_no_more() {
         }
     }
     assert!(checked > 30, "only {checked}");
+}
+
+#[test]
+fn answers_from_part_of_the_zones_bracket_the_truth() {
+    let mut partial = 0;
+    for (seed, model, mut random) in automata(20, 0).chain(automata(20, 1)) {
+        let (tight, query) = (starved(&mut random), random_query(&model, &mut random));
+        let mut analysis = Analysis::new(model.clone(), &tight);
+        let (consistency, answer) = (analysis.consistency(&tight), analysis.answer(&query, &tight));
+        agrees_at(&consistency, samples(&model, &mut random)[..1].to_vec(), seed, |it| is_consistent(&model, it));
+        agrees_at(&answer, samples(&model, &mut random)[..1].to_vec(), seed, |it| satisfies(&model, it, &query));
+        partial += usize::from(answer.status == Status::Partial(Stop::Memory));
+    }
+    assert!(partial > 8, "only {partial} were partial");
 }

@@ -47,3 +47,9 @@ fn agrees_at(
 fn agrees(answer: &Answer, model: &Model, seed: u64, truth: impl Fn(&Oracle) -> bool) -> bool {
     agrees_at(answer, generate::grid(model), seed, |valuation| Some(truth(&Oracle::new(model, valuation))))
 }
+
+/// Memory that ends the work on a small model at some early point, the same on every machine.
+fn starved(random: &mut fastrand::Rng) -> Budget {
+    let magnitude = random.u32(9..17);
+    Budget::unlimited().with_memory(random.usize(1 << magnitude..2 << magnitude))
+}

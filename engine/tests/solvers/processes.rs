@@ -1,6 +1,7 @@
 //! Random timed processes, against an interpreter with whole units of time at each small valuation.
 
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Duration as Time;
 
 use fastrand::Rng;
@@ -105,6 +106,7 @@ struct Case {
     seed: u64,
     texts: Vec<Part>,
     parameters: usize,
+    model: Arc<Model>,
     analysis: Analysis,
 }
 
@@ -143,7 +145,8 @@ fn cases(count: u64, parameters: usize) -> impl Iterator<Item = Case> {
             processes: Some(processes),
             ..Model::default()
         };
-        Case { seed, texts, parameters, analysis: Analysis::new(model.into(), &budget(parameters)) }
+        let model = Arc::new(model);
+        Case { seed, texts, parameters, analysis: Analysis::new(model.clone(), &budget(parameters)), model }
     };
     (0..count).map(case).filter(|case| case.runs(&vec![Rational::ONE; case.parameters], 1).is_some())
 }
@@ -240,4 +243,25 @@ fn the_valuations_of_a_tile_have_the_same_traces() {
         compared > 500 && differing > 20,
         "{compared} compared, and {differing} models have several behaviours"
     );
+}
+
+#[test]
+fn answers_from_part_of_the_terms_bracket_the_truth() {
+    let mut partial = 0;
+    for case in cases(300, 2) {
+        let tight = crate::starved(&mut Rng::with_seed(case.seed));
+        let mut analysis = Analysis::new(case.model.clone(), &tight);
+        let mut ask = |query: Query| {
+            analysis
+                .answer(&Query::From(Start { definition: 0, arguments: Vec::new() }, query.into()), &tight)
+        };
+        let reached = ask(Query::Reach { through: Expr::TRUE, goal: has(2), within: None });
+        let separated = ask(Query::GoodWithoutBad { good: has(1), bad: has(2) });
+        agrees_at(&reached, case.grid(), case.seed, |it| Some(case.runs(it, 1)?.reaches(2)));
+        agrees_at(&separated, case.grid(), case.seed, |it| {
+            case.runs(it, 1).map(|it| it.reaches(1) && !it.reaches(2))
+        });
+        partial += usize::from(reached.status == Status::Partial(Stop::Memory));
+    }
+    assert!(partial > 20, "only {partial} were partial");
 }

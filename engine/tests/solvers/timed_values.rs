@@ -164,7 +164,7 @@ fn probability(
 
 #[test]
 fn both_methods_agree_with_regions() {
-    let (budget, mut interior, mut refused) = (Budget::unlimited(), [[0; 2]; 2], 0);
+    let (budget, mut interior, mut refused, mut partial) = (Budget::unlimited(), [[0; 2]; 2], 0, 0);
     for seed in 0..400 {
         let (mut random, is_closed) = (Rng::with_seed(seed), seed % 2 == 0);
         let model = random_automaton(is_closed, &mut random);
@@ -187,6 +187,16 @@ fn both_methods_agree_with_regions() {
             for (index, method) in [Method::Backward, Method::Digital].into_iter().enumerate() {
                 let mut options = Options::default();
                 options.method = method;
+                let tight = crate::starved(&mut random);
+                let early = Analysis::new(model.clone().into(), &tight).answer_with(&query, options, &tight);
+                if let (Some(found), Some(expected)) = (&early.quantity, expected) {
+                    let is_around = found.lower - 1e-7 <= expected && expected <= found.upper + 1e-7;
+                    assert!(
+                        is_around,
+                        "seed {seed}: {found:?} by starved {method:?} for {direction:?} {expected}"
+                    );
+                    partial += usize::from(early.status == Status::Partial(Stop::Memory));
+                }
                 let answer = analysis.answer_with(&query, options, &budget);
                 match (&answer.status, expected) {
                     (Status::Unsupported(reason), _) if reason.contains("not valid") => {
@@ -210,7 +220,7 @@ fn both_methods_agree_with_regions() {
         }
     }
     assert!(
-        interior.iter().flatten().all(|count| *count > 15) && refused < 80,
-        "{interior:?}, {refused} refused"
+        interior.iter().flatten().all(|count| *count > 15) && refused < 80 && partial > 50,
+        "{interior:?}, {refused} refused, {partial} partial"
     );
 }

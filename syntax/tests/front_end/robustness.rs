@@ -134,11 +134,17 @@ fn deep_or_explosive_processes_meet_a_limit() {
 }
 
 #[test]
-fn what_the_fuzzer_found_stays_mended() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fuzz/findings");
-    for entry in std::fs::read_dir(folder).unwrap() {
+fn the_checks_of_the_fuzzer_hold_of_its_seeds_and_of_any_findings() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let read = |entry: std::io::Result<std::fs::DirEntry>| {
         let path = entry.unwrap().path();
         println!("{}", path.display());
-        crate::checks::check(&std::fs::read_to_string(path).unwrap());
+        (std::fs::read_to_string(&path).unwrap(), path)
+    };
+    for (text, path) in std::fs::read_dir(root.join("examples")).unwrap().map(read) {
+        crate::checks::check(&format!("{}\n{text}", path.extension().unwrap().display()));
+    }
+    for (input, _) in std::fs::read_dir(root.join("tests/fuzz/findings")).into_iter().flatten().map(read) {
+        crate::checks::check(&input);
     }
 }

@@ -44,6 +44,13 @@ fn an_unfinished_line_is_blamed_and_not_the_next() {
 }
 
 #[test]
+fn a_finished_line_is_not_blamed_for_the_start_of_the_next() {
+    check_module("[] x=0 -> true;\n  [] «syntax-error|/» x=1 -> true;");
+    check("module m\n  x : [0..1];\n  y : «syntax-error|real»;\n  [] x=y -> true;\nendmodule");
+    check("module m\n  [] «syntax-error|/» true -> true;\nendmodule");
+}
+
+#[test]
 fn common_slips_get_their_own_words() {
     says("formula f = 1 «syntax-error|==» 1;", "PRISM has no operator `==`; did you mean `=`?");
     says("label «syntax-error|done» = true;", "this name needs double quotes");
@@ -60,7 +67,7 @@ fn common_slips_get_their_own_words() {
         "module m\n  x : [0..1];\n«syntax-error|endmodle»\n",
         "unknown keyword `endmodle`; did you mean `endmodule`?",
     );
-    says("formula f = 1 «syntax-error|≤» 2;", "unexpected character `≤` (U+2264)");
+    says("formula f = 1 «syntax-error|§» 2;", "unexpected character `§` (U+00A7)");
     says("const int N = «syntax-error|;»", "expected an expression, found `;`");
     says("«syntax-error|/*» remark */\ndtmc", "PRISM has only `//` comments");
 }

@@ -190,7 +190,9 @@ impl<'a> Lowering<'a> {
                 parts.push(this.conjunct(value, part.span));
             });
         }
-        let parts: Vec<Value> = parts.into_iter().collect::<Option<_>>()?;
+        // A `forall` that was cut short at the limit means nothing.
+        let parts: Vec<Value> =
+            self.may_expand(0, node.span).then(|| parts.into_iter().collect::<Option<_>>())??;
         if !parts.iter().all(Value::is_discrete) {
             return Some(Value {
                 ty: Type::Bool,

@@ -29,8 +29,10 @@ pub(super) fn refine(
         return new(word, format!("unknown keyword `{}`", word.of(lexed.text))).suggesting(word, Some(meant));
     }
     // The start of the next statement can pass for more of an unfinished one: `[go` for an interval, say.
+    let is_finished = |last: Token| matches!(last, Token::Semicolon | Token::Name) || last.ends_block();
     let is_swallowed = |start: &usize| {
         starts_statement(lexed, *start)
+            && !is_finished(lexed.tokens[start - 1].0)
             && matches!(lexed.kind(*start), Some(Token::LeftBracket | Token::Name))
     };
     if let Some(start) = (index.saturating_sub(2).max(1)..index).find(is_swallowed) {
