@@ -1,8 +1,8 @@
 //! The salsa queries that lead from a text to a model and its questions.
 //!
 //! A query reads a whole file: PRISM's declarations may come in any order, so nothing smaller stands alone, though
-//! `prism::reuse` spares the work on commands that an edit has left alone. Results with spans change at every edit and are not compared. [`model`] has none, so
-//! whatever depends on it alone survives an edit to a comment or to spacing.
+//! `reuse` spares the work on parts that an edit has left alone. Results with spans change at every edit and are not
+//! compared. [`model`] has none, so whatever depends on it alone survives an edit to a comment or to spacing.
 
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use crate::annotation::{self, Annotations};
 use crate::limits::MAX_FILE_BYTES;
+use crate::reuse::Memory;
 use crate::{
     Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, Language, Link, Span, Unit, imitator,
     jani, pasted, pat, pimc, prism, symbols,
@@ -47,7 +48,7 @@ pub struct SourceFile {
     pub links: Vec<Link>,
     /// Setting it anew frees what was kept to read the next version faster.
     #[default]
-    pub memory: prism::Memory,
+    pub memory: Memory,
 }
 
 /// The path in each `#include` of a file that is read in this language.
@@ -121,7 +122,7 @@ fn parse(db: &dyn salsa::Database, file: SourceFile) -> Parsed {
         }
         Language::Csp | Language::Rts => {
             let tree;
-            (tree, errors) = pat::parse_model(&unit, language);
+            (tree, errors) = pat::parse_model(&unit, language, file.memory(db));
             (parsed.comments, parsed.model) = (tree.comments.clone(), Some(ModelTree::Pat(tree)));
         }
         Language::Jani => {
@@ -138,7 +139,7 @@ fn parse(db: &dyn salsa::Database, file: SourceFile) -> Parsed {
         }
         Language::Imitator => {
             let tree;
-            (tree, errors) = imitator::parse_model(&unit);
+            (tree, errors) = imitator::parse_model(&unit, file.memory(db));
             (parsed.comments, parsed.model) = (tree.comments.clone(), Some(ModelTree::Imitator(tree)));
         }
         Language::ImitatorProperty => (parsed.comments, errors) = (imitator::comments(text), Vec::new()),

@@ -24,6 +24,7 @@ mod pasted;
 mod pat;
 mod pimc;
 mod prism;
+mod reuse;
 mod span;
 mod split;
 mod suggest;

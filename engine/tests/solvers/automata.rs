@@ -168,8 +168,12 @@ fn answers_from_part_of_the_zones_bracket_the_truth() {
         let (tight, query) = (starved(&mut random), random_query(&model, &mut random));
         let mut analysis = Analysis::new(model.clone(), &tight);
         let (consistency, answer) = (analysis.consistency(&tight), analysis.answer(&query, &tight));
-        agrees_at(&consistency, samples(&model, &mut random)[..1].to_vec(), seed, |it| is_consistent(&model, it));
-        agrees_at(&answer, samples(&model, &mut random)[..1].to_vec(), seed, |it| satisfies(&model, it, &query));
+        agrees_at(&consistency, samples(&model, &mut random)[..1].to_vec(), seed, |it| {
+            is_consistent(&model, it)
+        });
+        agrees_at(&answer, samples(&model, &mut random)[..1].to_vec(), seed, |it| {
+            satisfies(&model, it, &query)
+        });
         partial += usize::from(answer.status == Status::Partial(Stop::Memory));
     }
     assert!(partial > 8, "only {partial} were partial");

@@ -2,12 +2,14 @@
 
 mod node;
 pub(crate) mod precedence;
+mod reuse;
 
 use chumsky::prelude::*;
 
 use crate::Span;
 use crate::parsing::{Called, Kind, Rule};
 pub(crate) use node::{Form, Node};
+pub(crate) use reuse::Nodes;
 
 /// The tokens that these rules need of a language.
 pub(crate) trait Marks: Kind {
@@ -42,7 +44,9 @@ pub(crate) fn node<'src, K: Marks, F: Form>(
     form: F,
     operands: Rule<'src, K, Vec<Node<F>>>,
 ) -> Rule<'src, K, Node<F>> {
-    operands.map_with(move |operands, extra| Node::new(form, operands, extra.span())).boxed()
+    // Where nothing was read, chumsky gives a span that ends before it starts.
+    let forward = |span: Span| Span { end: span.end.max(span.start), ..span };
+    operands.map_with(move |operands, extra| Node::new(form, operands, forward(extra.span()))).boxed()
 }
 
 /// A node whose form holds a name.

@@ -4,7 +4,7 @@ use crate::Span;
 use crate::limits::MAX_DEPTH;
 
 /// The kinds of node of one language.
-pub(crate) trait Form: Copy + PartialEq + 'static {
+pub(crate) trait Form: Copy + PartialEq + Send + Sync + 'static {
     /// An optional operand that was left out.
     const ABSENT: Self;
     const TOO_DEEP: Self;
@@ -12,6 +12,8 @@ pub(crate) trait Form: Copy + PartialEq + 'static {
     fn groups_right(self) -> bool;
     /// Whether one node holds all the operands of a row of this operator.
     fn chains(self) -> bool;
+    /// The name that it holds, if any.
+    fn name_mut(&mut self) -> Option<&mut Span>;
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +44,15 @@ impl<F: Form> Node<F> {
     /// This operand, unless it was left out.
     pub fn present(&self) -> Option<&Node<F>> {
         (self.form != F::ABSENT).then_some(self)
+    }
+
+    /// A copy at another place. What was left out has no place.
+    pub fn with_spans(&self, change: &impl Fn(Span) -> Span) -> Node<F> {
+        let mut form = self.form;
+        form.name_mut().into_iter().for_each(|name| *name = change(*name));
+        let operands = self.operands.iter().map(|operand| operand.with_spans(change)).collect();
+        let span = if self.span == Span::default() { self.span } else { change(self.span) };
+        Node { form, operands, span, depth: self.depth }
     }
 
     /// Adds to a chain of one operator, which stays flat however long it is.

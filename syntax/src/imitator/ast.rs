@@ -161,6 +161,21 @@ impl grammar::Form for Form {
     fn chains(self) -> bool {
         matches!(self, Form::Infix(Token::And | Token::Or))
     }
+
+    fn name_mut(&mut self) -> Option<&mut Span> {
+        use Form::*;
+        match self {
+            Forall(name)
+            | Call(name)
+            | Local(name)
+            | For(name, _)
+            | Declared(name)
+            | Location(name)
+            | Instance(name)
+            | Question(name) => Some(name),
+            _ => None,
+        }
+    }
 }
 
 /// What follows the name of an algorithm.

@@ -163,4 +163,13 @@ impl grammar::Form for Form {
     fn chains(self) -> bool {
         matches!(self, Form::Combine(_) | Form::Infix(Token::And | Token::Or))
     }
+
+    fn name_mut(&mut self) -> Option<&mut Span> {
+        use Form::*;
+        match self {
+            Name(name) | Index(name) | Call(name) | Variable(name) | Reference(name) | Event(name)
+            | Send(name) | Receive(name) => Some(name),
+            _ => None,
+        }
+    }
 }

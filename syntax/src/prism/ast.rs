@@ -263,6 +263,13 @@ impl Form for ExprKind {
     fn chains(self) -> bool {
         matches!(self, ExprKind::Infix(Token::And | Token::Or))
     }
+
+    fn name_mut(&mut self) -> Option<&mut Span> {
+        match self {
+            ExprKind::Call(name) | ExprKind::Filter(name) => Some(name),
+            _ => None,
+        }
+    }
 }
 
 impl Expr {

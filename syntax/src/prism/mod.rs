@@ -17,7 +17,6 @@ pub(crate) use lower::{Question, Scope, ScopeBuilder, Type, Typed, combine, fold
 pub(crate) use lower::{model as lower_model, properties as lower_properties, questions as lower_questions};
 pub(crate) use parse::graphs as parse_graphs;
 pub(crate) use parse::{Tree, model as parse_model, properties as parse_properties};
-pub use reuse::Memory;
 pub(crate) use synthesis::{FORMS as SYNTHESIS_FORMS, add_syntheses};
 
 use crate::parsing::Lexed;

@@ -1,12 +1,13 @@
-//! Commands are the bulk of a large model, and an edit leaves nearly all of them as they were. So the next version of a
-//! text shares their trees, and with those what they were [lowered to](super::lower::Replay).
+//! Versions of a text share the trees of the commands that they [have in common](crate::reuse), and with those what they
+//! were [lowered to](super::lower::Replay).
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::ast::{Branch, Command, Expr, ExprKind, ItemKind, Member, ModuleBody};
+use super::ast::{Branch, Command, Expr, ItemKind, Member, ModuleBody};
 use super::lower::Replay;
 use super::parse::Tree;
 use crate::Span;
+use crate::reuse::{Known, moved};
 
 /// A command at its place in one version of a text.
 #[derive(Debug)]
@@ -24,13 +25,6 @@ pub(super) struct Shared {
     command: Command,
     replay: Mutex<Option<Replay>>,
 }
-
-/// The last version of a file that was parsed, and its commands. No result depends on it.
-#[derive(Clone, Debug, Default)]
-pub struct Memory(Arc<Mutex<(Arc<str>, Known)>>);
-
-/// Commands without a syntax error, in order.
-pub(super) type Known = Vec<(Span, Arc<Shared>)>;
 
 impl Placed {
     pub(super) fn new(command: Command, span: Span) -> Placed {
@@ -55,19 +49,21 @@ impl Placed {
             return &self.shared.command;
         }
         self.moved.get_or_init(|| {
-            let shift = |span: &mut Span| *span = moved(*span, self.shared.start, self.span.start);
+            let place = |span| moved(span, self.shared.start, self.span.start);
+            let shift = |span: &mut Span| *span = place(*span);
+            let shift_all = |expr: &mut Expr| *expr = expr.with_spans(&place);
             let mut command = self.shared.command.clone();
             command.action.iter_mut().for_each(shift);
-            shift_all(&mut command.guard, &shift);
+            shift_all(&mut command.guard);
             for branch in &mut command.branches {
                 shift(&mut branch.span);
                 if let Some(weight) = &mut branch.weight {
                     shift(&mut weight.span);
-                    weight.upper.iter_mut().chain([&mut weight.lower]).for_each(|it| shift_all(it, &shift));
+                    weight.upper.iter_mut().chain([&mut weight.lower]).for_each(shift_all);
                 }
                 for assignment in &mut branch.assignments {
                     [&mut assignment.variable, &mut assignment.span].into_iter().for_each(shift);
-                    shift_all(&mut assignment.value, &shift);
+                    shift_all(&mut assignment.value);
                 }
             }
             command.into()
@@ -79,46 +75,21 @@ impl Placed {
     }
 }
 
-fn shift_all(expr: &mut Expr, shift: &impl Fn(&mut Span)) {
-    shift(&mut expr.span);
-    if let ExprKind::Call(name) = &mut expr.form {
-        shift(name);
-    }
-    expr.operands.iter_mut().for_each(|operand| shift_all(operand, shift));
-}
-
-/// A span that lies after the offset `from`, once that has become `to`.
-pub(super) fn moved(span: Span, from: u32, to: u32) -> Span {
-    Span { start: span.start - from + to, end: span.end - from + to }
-}
-
-impl Memory {
-    /// Runs `parse` with the commands that a text has kept before and after what changed, and remembers the result.
-    pub(super) fn parsing(&self, text: &Arc<str>, parse: impl FnOnce(Known) -> Tree) -> Tree {
-        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let (old, mut known) = std::mem::take(&mut *last);
-        let head = old.bytes().zip(text.bytes()).take_while(|(a, b)| a == b).count();
-        let tails = old.as_bytes()[head..].iter().rev().zip(text.as_bytes()[head..].iter().rev());
-        let tail = tails.take_while(|(a, b)| a == b).count();
-        let (from, to) = ((old.len() - tail) as u32, (text.len() - tail) as u32);
-        known.retain(|(span, _)| span.end as usize <= head || span.start >= from);
-        known.iter_mut().filter(|it| it.0.start >= from).for_each(|(span, _)| *span = moved(*span, from, to));
-
-        let (mut known, tree) = (Vec::with_capacity(known.len()), parse(known));
-        for item in &tree.items {
-            let ItemKind::Module(module) = &item.kind else { continue };
-            let ModuleBody::Members(members) = &module.body else { continue };
-            for member in members {
-                // What follows a command has no say in how it is read only if it ends properly.
-                if let Member::Command(Placed { span, shared, .. }) = member
-                    && !shared.command.branches.is_empty()
-                    && span.of(text).ends_with(';')
-                {
-                    known.push((*span, shared.clone()));
-                }
+/// The commands of a tree that the next version of its text may reuse.
+pub(super) fn commands(tree: &Tree, text: &str) -> Known<Shared> {
+    let mut known = Vec::new();
+    for item in &tree.items {
+        let ItemKind::Module(module) = &item.kind else { continue };
+        let ModuleBody::Members(members) = &module.body else { continue };
+        for member in members {
+            // What follows a command has no say in how it is read only if it ends properly.
+            if let Member::Command(Placed { span, shared, .. }) = member
+                && !shared.command.branches.is_empty()
+                && span.of(text).ends_with(';')
+            {
+                known.push((*span, shared.clone()));
             }
         }
-        *last = (text.clone(), known);
-        tree
     }
+    known
 }

@@ -19,19 +19,32 @@ module o w : [0..k]; [go] w<x -> (w'=k); [] true -> true; endmodule
 // @const k = 1
 ";
 
+const AUTOMATA: &str = "var x, y : clock; p : parameter; n : int; a : int array(2); N = 1 : int;
+fn f(i : int) : int begin return i + 1 end
+automaton A actions: go, halt;
+loc l0: invariant x <= 2 p stop {y} when f(n) < 3 & x >= 1 sync go do {x := 0; n := n + 1} goto l1;
+  forall i in [0, N]: when a[i] = 0 do {for j from 0 to 1 do a[j] := i done} goto l0;
+urgent loc l1: invariant True when n in [0, 2] sync halt do {var k : int = 2; if k > n then n := k end} goto l2;
+  when True do {} goto l0;
+accepting loc l2: invariant y <= 3
+loc l3: invariant n > 0 when False goto l3;
+end
+init := { discrete = loc[A] := l0, n := 0, a := [0, 0]; continuous = x = 0 & y = 0 & p >= 0; } end
+";
+
+const PROCESSES: &str = "var x = 0; var a[2]; channel c 1; parameter d; #define twice(v) v + v;
+P(i) = [x < 2] go.i{x = call(twice, x); var k = a[0];} -> Wait[d]; Q();
+Q() = c!x -> P(0) [] c?[v > 0]v -> Skip; R;
+R = (||| i:{0..1} @ e.i -> Skip) timeout[2] if (x == 1) { Stop } else { Q } \\ {go.0};
+S = case { x == 0 : R default : tau{} -> S };
+#assert P(1) deadlockfree;
+T = S within[1] || R;
+";
+
 /// All that is known of a model, with the place of each part.
 fn shown(compiled: &CompiledModel) -> String {
     let CompiledModel { facts, model, obstacle, formalism, .. } = compiled;
-    let mut origins = Vec::new();
-    for command in model.commands() {
-        origins.extend([command.origin, command.guard_origin]);
-        for branch in &command.branches {
-            origins.extend(
-                branch.assignments.iter().chain(&branch.resets).map(|it| it.origin).chain([branch.origin]),
-            );
-        }
-    }
-    let places: Vec<_> = origins.into_iter().map(|it| compiled.span_of(it)).collect();
+    let places: Vec<_> = (0..1000).map(|it| compiled.span_of(paramata_model::Origin(it))).collect();
     format!("{:?}", (facts, model, obstacle, formalism, places))
 }
 
@@ -41,6 +54,8 @@ fn random_edits_leave_the_result_equal_to_a_fresh_one() {
     for (language, original, edits) in [
         (Language::Prism, COMMANDS, 2500),
         (Language::Prism, include_str!("../../../examples/root-contention.prism"), 200),
+        (Language::Imitator, AUTOMATA, 1500),
+        (Language::Rts, PROCESSES, 1500),
         (Language::Pimc, include_str!("../../../examples/weather.pimc"), 100),
         (Language::Rts, include_str!("../../../examples/fischer.rts"), 100),
         (Language::Ptgts, include_str!("../../../examples/gossip.ptgts"), 100),

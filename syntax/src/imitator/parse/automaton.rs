@@ -9,6 +9,7 @@ use crate::imitator::ast::Automaton;
 
 pub(super) fn automaton<'src>(
     lexed: &'src Lexed<'src>,
+    nodes: &'src Nodes<Form>,
     any: Rule<'src, Node>,
     block: Rule<'src, Node>,
     typed_names: Rule<'src, Vec<(Span, Node)>>,
@@ -24,6 +25,12 @@ pub(super) fn automaton<'src>(
         location(lexed, any.clone()),
         node(Form::Actions, joined(one(opening), actions(any))),
     ));
+    // A location has no mark at its end, so its invariant might go on but for a transition after it.
+    let is_closed = |lexed: &Lexed<'_>, next: usize| {
+        lexed.kind(next - 1) == Some(Semicolon) || lexed.kind(next) == Some(When)
+    };
+    let is_sound = |member: &Node| member.operands.last().is_some_and(|last| last.form != Form::Missing);
+    let member = nodes.reused(lexed, member.boxed(), is_closed, is_sound);
     let broken =
         skipped(lexed, |lexed, here| (!ends_automaton(lexed, here)).then(|| next_member(lexed, here + 1)));
     let at_section = lexed.skip(|lexed, here| starts_section(lexed, here).then_some(here));

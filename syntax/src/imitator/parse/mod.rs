@@ -15,8 +15,9 @@ use super::token::Token;
 use crate::grammar::*;
 use crate::limits::too_deep;
 use crate::parsing::{self, Called, token};
+use crate::reuse::Memory;
 use crate::unit::Unit;
-use crate::{Code, Diagnostic, Span};
+use crate::{Code, Diagnostic, Language, Span};
 
 type Lexed<'src> = parsing::Lexed<'src, Token>;
 type Rule<'src, Output> = parsing::Rule<'src, Token, Output>;
@@ -35,12 +36,16 @@ pub(crate) struct Tree {
 }
 
 /// Parses a file with those that it includes, and gives their errors too.
-pub(crate) fn model(unit: &Unit) -> (Tree, Vec<Diagnostic>) {
+pub(crate) fn model(unit: &Unit, memory: &Memory) -> (Tree, Vec<Diagnostic>) {
+    Nodes::parsing(memory, &unit.text, Language::Imitator, |nodes| files(unit, nodes))
+}
+
+fn files(unit: &Unit, nodes: &Nodes<Form>) -> (Tree, Vec<Diagnostic>) {
     let mut tree = Tree { is_partial: !unit.errors.is_empty(), ..Tree::default() };
     let mut errors = unit.errors.clone();
     for part in &unit.parts {
         let lexed = Lexed::new(&unit.text, part.span);
-        let (items, mut found) = run(&lexed, section::file(&lexed));
+        let (items, mut found) = run(&lexed, section::file(&lexed, nodes));
         found.extend(items.iter().flat_map(too_deep_parts).map(too_deep));
         // A comment that is never closed may hide any declaration.
         tree.is_partial |= lexed.tokens.last().is_some_and(|(_, span)| span.of(lexed.text).starts_with("(*"))

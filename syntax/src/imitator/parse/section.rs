@@ -7,13 +7,13 @@ use super::recovery::{next_declaration, next_section, skipped, starts_section};
 use super::*;
 use crate::imitator::ast::{Function, Init};
 
-pub(super) fn file<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Vec<Item>> {
+pub(super) fn file<'src>(lexed: &'src Lexed<'src>, nodes: &'src Nodes<Form>) -> Rule<'src, Vec<Item>> {
     let any = expression(lexed, Setting::Model);
     let block = program::block(lexed, any.clone());
     let typed_names = in_parens(listed(before(name(), Token::Colon).then(type_of(any.clone())).boxed()));
     let player = one_of([Token::Controllable, Token::Uncontrollable]).then(just(Token::Actions));
     let kind = choice((
-        automaton::automaton(lexed, any.clone(), block.clone(), typed_names.clone())
+        automaton::automaton(lexed, nodes, any.clone(), block.clone(), typed_names.clone())
             .map(ItemKind::Automaton)
             .boxed(),
         after(Token::Var, declarations(lexed, any.clone())).map(ItemKind::Variables).boxed(),

@@ -3,11 +3,15 @@
 use chumsky::prelude::*;
 
 use super::expr::{Expressions, expressions};
-use super::recovery::{end_of_declaration, next_declaration};
+use super::recovery::{end_of_declaration, next_declaration, starts_declaration};
 use super::*;
 use crate::pat::ast::Definition;
 
-pub(super) fn file<'src>(lexed: &'src Lexed<'src>, language: Language) -> Rule<'src, Vec<Item>> {
+pub(super) fn file<'src>(
+    lexed: &'src Lexed<'src>,
+    nodes: &'src Nodes<Form>,
+    language: Language,
+) -> Rule<'src, Vec<Item>> {
     let expressions = expressions();
     let (any, end) = (expressions.any.clone(), end_of_declaration(lexed));
     let class = after(Token::Less, before(name(), Token::Greater)).labelled(Called(Token::Name));
@@ -25,7 +29,12 @@ pub(super) fn file<'src>(lexed: &'src Lexed<'src>, language: Language) -> Rule<'
 
     // A process keeps its name and arguments whatever is wrong with its body.
     let unread = lexed.skip(|lexed, here| Some(next_declaration(lexed, here)));
-    let body = (process::process(lexed, language, &expressions).then_ignore(end.clone()))
+    let body = process::process(lexed, language, &expressions).then_ignore(end.clone()).boxed();
+    let is_closed = |lexed: &Lexed<'_>, next: usize| {
+        lexed.kind(next - 1) == Some(Token::Semicolon) && starts_declaration(lexed, next)
+    };
+    let body = nodes
+        .reused(lexed, body, is_closed, |_| true)
         .recover_with(via_parser(unread.to_span().map(|span| Node::leaf(Form::Missing, span))));
     let head = name().then(or_none(arguments(name().then(program::bounds(any)).boxed())));
     let process = (before(head.map_with(|parts, extra| (parts, extra.span())).boxed(), Token::Assign)

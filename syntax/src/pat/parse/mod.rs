@@ -14,6 +14,7 @@ use super::ast::{Form, Item, ItemKind, Node};
 use super::token::Token;
 use crate::grammar::*;
 use crate::parsing::{self, Called};
+use crate::reuse::Memory;
 use crate::unit::Unit;
 use crate::{Diagnostic, Language, Span};
 
@@ -32,13 +33,15 @@ pub(crate) struct Tree {
 }
 
 /// Parses a file with those that it includes, and gives their errors too.
-pub(crate) fn model(unit: &Unit, language: Language) -> (Tree, Vec<Diagnostic>) {
+pub(crate) fn model(unit: &Unit, language: Language, memory: &Memory) -> (Tree, Vec<Diagnostic>) {
     let mut tree = Tree { is_partial: !unit.errors.is_empty(), ..Tree::default() };
     let mut errors = unit.errors.clone();
-    for part in &unit.parts {
-        let lexed = Lexed::new(&unit.text, part.span);
-        errors.extend(tree.add(&lexed, declaration::file(&lexed, language)));
-    }
+    Nodes::parsing(memory, &unit.text, language, |nodes| {
+        for part in &unit.parts {
+            let lexed = Lexed::new(&unit.text, part.span);
+            errors.extend(tree.add(&lexed, declaration::file(&lexed, nodes, language)));
+        }
+    });
     tree.items.sort_by_cached_key(|item| unit.reading_order(item.span.start));
     (tree, errors)
 }

@@ -11,7 +11,8 @@ use super::module::Slot;
 use super::names::{Namespace, Progress};
 use super::typed::{Type, Uses};
 use crate::limits::MAX_MODEL_SIZE;
-use crate::prism::reuse::{Placed, moved};
+use crate::prism::reuse::Placed;
+use crate::reuse::moved;
 use crate::{Reference, Span};
 
 /// A definition with more terms than this is not compared, and counts as changed.

@@ -16,10 +16,10 @@ use chumsky::prelude::*;
 pub(crate) use graphs::graphs;
 
 use super::ast::{Constant, Definition, Expr, Item, ItemKind};
-use super::reuse::Memory;
 use super::token::Token;
 use crate::parsing::{self, token};
-use crate::{Diagnostic, Span};
+use crate::reuse::Memory;
+use crate::{Diagnostic, Language, Span};
 
 type Lexed<'src> = parsing::Lexed<'src, Token>;
 type Rule<'src, Output> = parsing::Rule<'src, Token, Output>;
@@ -41,30 +41,27 @@ impl Tree {
 
 /// Parses a model, and gives its comments and errors too.
 pub(crate) fn model(text: &Arc<str>, memory: &Memory) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
-    let (mut comments, mut errors) = Default::default();
-    let tree = memory.parsing(text, |known| {
-        let tree;
-        (tree, comments, errors) =
-            run(Lexed::new(text, Span::new(0, text.len())), |it| model::file(it, known.into()));
-        tree
-    });
-    (tree, comments, errors)
+    memory.parsing(text, Language::Prism, |known| {
+        let lexed = Lexed::new(text, Span::new(0, text.len()));
+        let (tree, errors) = run(&lexed, model::file(&lexed, &known));
+        let commands = super::reuse::commands(&tree, text);
+        ((tree, lexed.comments, errors), commands)
+    })
 }
 
 /// Parses the part of a text that holds properties, and gives its comments and errors too.
 pub(crate) fn properties(text: &str, part: Span) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
-    run(Lexed::new(text, part), properties::file)
+    let lexed = Lexed::new(text, part);
+    let (tree, errors) = run(&lexed, properties::file(&lexed));
+    (tree, lexed.comments, errors)
 }
 
-fn run(
-    lexed: Lexed<'_>,
-    grammar: impl for<'src> FnOnce(&'src Lexed<'src>) -> Rule<'src, Vec<Item>>,
-) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
-    let refine = |index, expected: &[Token], error| messages::refine(&lexed, index, expected, error);
-    let (items, errors) = lexed.parse(grammar(&lexed), refine);
+fn run<'src>(lexed: &'src Lexed<'src>, grammar: Rule<'src, Vec<Item>>) -> (Tree, Vec<Diagnostic>) {
+    let refine = |index, expected: &[Token], error| messages::refine(lexed, index, expected, error);
+    let (items, errors) = lexed.parse(grammar, refine);
     let loosely_declared =
-        if errors.is_empty() { Vec::new() } else { recovery::loosely_declared(&lexed, &errors) };
-    (Tree { items, loosely_declared }, lexed.comments, errors)
+        if errors.is_empty() { Vec::new() } else { recovery::loosely_declared(lexed, &errors) };
+    (Tree { items, loosely_declared }, errors)
 }
 
 /// The declarations that models and property files share.

@@ -1,7 +1,5 @@
 //! Declarations, modules and commands.
 
-use std::sync::Arc;
-
 use chumsky::prelude::*;
 
 use super::recovery::{block, closing, junk_between_declarations, junk_inside, statement};
@@ -9,11 +7,12 @@ use super::{Lexed, Rule, comma_separated, constant_or_label, definition, expr, g
 use crate::Span;
 use crate::parsing::{Called, token};
 use crate::prism::ast::*;
-use crate::prism::reuse::{Known, Placed};
+use crate::prism::reuse::{Placed, Shared};
 use crate::prism::token::Token;
+use crate::reuse::{Known, known_part};
 use crate::span::starts_line;
 
-pub(super) fn file<'src>(lexed: &'src Lexed<'src>, known: Arc<Known>) -> Rule<'src, Vec<Item>> {
+pub(super) fn file<'src>(lexed: &'src Lexed<'src>, known: &'src Known<Shared>) -> Rule<'src, Vec<Item>> {
     let expr = expr::plain();
     let name = token(Token::Name).boxed();
     let model_type = any().filter(|kind: &Token| kind.is_model_type()).map(ItemKind::ModelType);
@@ -65,7 +64,11 @@ fn variable<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src
 }
 
 /// What follows `module`.
-fn module<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>, known: Arc<Known>) -> Rule<'src, Module> {
+fn module<'src>(
+    lexed: &'src Lexed<'src>,
+    expr: Rule<'src, Expr>,
+    known: &'src Known<Shared>,
+) -> Rule<'src, Module> {
     let pair = expr::function_name().then_ignore(just(Token::Equal)).then(expr::function_name());
     let pairs =
         comma_separated(pair.boxed()).delimited_by(just(Token::LeftBracket), just(Token::RightBracket));
@@ -76,7 +79,10 @@ fn module<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>, known: Arc<Kno
     let invariant = block(lexed, expr.clone(), Token::EndInvariant)
         .map_with(|condition, extra| Member::Invariant(condition.unwrap_or(Expr::missing(extra.span()))));
     let member = choice((
-        known_command(lexed, known).or(command(lexed, expr.clone())).map(Member::Command),
+        known_part(lexed, known, |_, _| true)
+            .map(Placed::again)
+            .or(command(lexed, expr.clone()))
+            .map(Member::Command),
         variable(lexed, expr).map(Member::Variable),
         just(Token::Invariant).ignore_then(invariant),
     ))
@@ -97,19 +103,6 @@ fn module<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>, known: Arc<Kno
 
 fn action<'src>() -> Rule<'src, Option<Span>> {
     token(Token::Name).or_not().delimited_by(just(Token::LeftBracket), just(Token::RightBracket)).boxed()
-}
-
-/// A command that an earlier version of the text had.
-fn known_command<'src>(lexed: &'src Lexed<'src>, known: Arc<Known>) -> Rule<'src, Placed> {
-    let starting = |known: &Known, start: u32| known.binary_search_by_key(&start, |it| it.0.start).ok();
-    let sought = known.clone();
-    let skip = lexed.skip(move |lexed, here| {
-        let end = sought[starting(&sought, lexed.tokens.get(here)?.1.start)?].0.end;
-        Some(here + lexed.tokens[here..].iter().take_while(|it| it.1.end <= end).count())
-    });
-    skip.to_span()
-        .map(move |span: Span| Placed::again(&known[starting(&known, span.start).unwrap_or_default()]))
-        .boxed()
 }
 
 fn command<'src>(lexed: &'src Lexed<'src>, expr: Rule<'src, Expr>) -> Rule<'src, Placed> {
