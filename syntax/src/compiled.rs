@@ -52,8 +52,10 @@ pub struct CompiledModel {
     /// The names that its properties may use.
     pub(crate) scope: Scope,
     pub(crate) automata_scope: Option<crate::imitator::Scope>,
-    /// The properties that are part of the model's own language.
+    /// JANI's own properties, which are lowered when they are asked for.
     pub(crate) questions: Vec<Question>,
+    /// PAT's own properties, which are lowered with the model as they give it its starts.
+    pub(crate) assertions: CompiledProperties,
 }
 
 impl CompiledModel {

@@ -236,10 +236,12 @@ fn lower_properties(
     if let Some((model, overrides)) = &model
         && let parsed @ Parsed { model: Some(ModelTree::Pat(tree)), .. } = parse(db, *model)
     {
+        if file == *model {
+            return compile_model(db, file, overrides.clone()).assertions.clone();
+        }
         let (unit, bindings) =
             (unit(db, *model), parsed.annotations.bindings.clone().overridden_by(overrides));
-        let asked = (file != *model).then_some(text);
-        return pat::lower_questions(tree, parsed.input(&unit.text, &bindings), asked);
+        return pat::lower_questions(tree, parsed.input(&unit.text, &bindings), text);
     }
     let model = model.map(|(model, bindings)| compile_model(db, model, bindings));
     let bindings = parsed.annotations.bindings.clone().overridden_by(&overrides);

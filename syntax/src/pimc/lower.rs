@@ -305,6 +305,7 @@ impl<'a> Lowering<'a> {
             initial: None,
             automata_scope: None,
             questions: Vec::new(),
+            assertions: Default::default(),
             may_break_invariants: false,
             facts,
             obstacle: obstacle.map(str::to_owned),

@@ -37,7 +37,7 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
     let obstacle = (has_errors.then(|| CompiledModel::HAS_ERRORS.to_owned()))
         .or(lowering.obstacle.clone())
         .or(is_empty.then(|| "the model has no process; define one".to_owned()));
-    lowering.assertions(tree);
+    let assertions = lowering.assertions(tree);
     lowering.choose_starts();
     let header =
         lowering.processes.starts.iter().map(|start| lowering.definitions[start.definition].head).min();
@@ -59,15 +59,15 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
         header: header.unwrap_or_default(),
         formalism: formalism.to_owned(),
         origins: lowering.origins,
+        assertions,
         ..CompiledModel::default()
     }
 }
 
-/// Lowers the model's own assertions, or else those `asked` in another text, into which their spans then are.
+/// Lowers the assertions `asked` in another text, into which their spans then are.
 ///
 /// The model is lowered anew, which numbers the origins in its macros just as before.
-pub(crate) fn questions(model: &Tree, input: Input<'_>, asked: Option<&str>) -> CompiledProperties {
-    let Some(asked) = asked else { return Lowering::new(model, input).assertions(model) };
+pub(crate) fn questions(model: &Tree, input: Input<'_>, asked: &str) -> CompiledProperties {
     let text = [input.text, "\n", asked].concat();
     let start = text.len() - asked.len();
     let (tree, errors) = parse::questions(&text, Span::new(start, text.len()));

@@ -88,6 +88,7 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
             && (commands.intervals || probability_parameters || unknown_probabilities),
         model: Arc::new(model),
         questions: Vec::new(),
+        assertions: Default::default(),
         may_break_invariants: false,
     }
 }
