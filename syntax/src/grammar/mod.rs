@@ -1,6 +1,7 @@
 //! Rules for the grammars that build trees of [`Node`]s.
 
 mod node;
+mod operands;
 pub(crate) mod precedence;
 mod reuse;
 

@@ -1,5 +1,6 @@
 //! A tree whose nodes all have one type, and whose depth is bounded.
 
+use super::operands::Operands;
 use crate::Span;
 use crate::limits::MAX_DEPTH;
 
@@ -19,7 +20,7 @@ pub(crate) trait Form: Copy + PartialEq + Send + Sync + 'static {
 #[derive(Clone, Debug)]
 pub(crate) struct Node<F> {
     pub form: F,
-    pub operands: Vec<Node<F>>,
+    pub operands: Operands<Node<F>>,
     pub span: Span,
     /// At most `MAX_DEPTH` unless the form is `TOO_DEEP`, so walking or dropping a tree fits the stack.
     depth: u32,
@@ -28,13 +29,13 @@ pub(crate) struct Node<F> {
 impl<F: Form> Node<F> {
     pub fn new(form: F, operands: Vec<Node<F>>, span: Span) -> Node<F> {
         match operands.iter().map(|operand| operand.depth + 1).max().unwrap_or(0) {
-            depth if depth > MAX_DEPTH => Node { form: F::TOO_DEEP, operands: Vec::new(), span, depth },
-            depth => Node { form, operands, span, depth },
+            depth if depth > MAX_DEPTH => Node { depth, ..Node::leaf(F::TOO_DEEP, span) },
+            depth => Node { form, operands: Operands::Own(operands), span, depth },
         }
     }
 
     pub fn leaf(form: F, span: Span) -> Node<F> {
-        Node { form, operands: Vec::new(), span, depth: 0 }
+        Node { form, operands: Operands::Own(Vec::new()), span, depth: 0 }
     }
 
     pub fn absent() -> Node<F> {
@@ -46,13 +47,18 @@ impl<F: Form> Node<F> {
         (self.form != F::ABSENT).then_some(self)
     }
 
-    /// A copy at another place. What was left out has no place.
-    pub fn with_spans(&self, change: &impl Fn(Span) -> Span) -> Node<F> {
-        let mut form = self.form;
-        form.name_mut().into_iter().for_each(|name| *name = change(*name));
-        let operands = self.operands.iter().map(|operand| operand.with_spans(change)).collect();
-        let span = if self.span == Span::default() { self.span } else { change(self.span) };
-        Node { form, operands, span, depth: self.depth }
+    /// The same node, whose clones from now on cost nothing.
+    pub fn shared(self) -> Node<F> {
+        Node { operands: self.operands.shared(), ..self }
+    }
+
+    /// Moves it to another place. What was left out has no place.
+    pub fn change_spans(&mut self, change: &impl Fn(Span) -> Span) {
+        self.form.name_mut().into_iter().for_each(|name| *name = change(*name));
+        self.operands.to_mut().iter_mut().for_each(|operand| operand.change_spans(change));
+        if self.span != Span::default() {
+            self.span = change(self.span);
+        }
     }
 
     /// Adds to a chain of one operator, which stays flat however long it is.
@@ -62,7 +68,7 @@ impl<F: Form> Node<F> {
             return Node::new(self.form, vec![self, last], span);
         }
         self.depth = self.depth.max(last.depth + 1);
-        self.operands.push(last);
+        self.operands.to_mut().push(last);
         Node { span, ..self }
     }
 }

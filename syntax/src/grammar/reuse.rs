@@ -1,7 +1,7 @@
 //! [Reuse](crate::reuse) for the grammars that build trees of [`Node`]s.
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use chumsky::prelude::*;
 
@@ -16,10 +16,27 @@ pub(crate) struct Nodes<F> {
     met: RefCell<Known<Part<F>>>,
 }
 
-struct Part<F> {
-    /// Where its text started when it was parsed.
-    start: u32,
-    node: Node<F>,
+/// Two copies of a node, each with where its text starts. The last version's tree still holds the first while the next
+/// is parsed, but the second is free by then, and can be moved without allocating.
+struct Part<F>(Mutex<[(u32, Node<F>); 2]>);
+
+impl<F: Form> Part<F> {
+    fn new(start: u32, node: &Node<F>) -> Part<F> {
+        Part(Mutex::new([(start, node.clone()), (start, node.clone())]))
+    }
+
+    fn starting_at(&self, start: u32) -> Node<F> {
+        let mut copies = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if copies[0].0 != start {
+            copies.swap(0, 1);
+        }
+        let (from, node) = &mut copies[0];
+        if *from != start {
+            node.change_spans(&|span| moved(span, *from, start));
+            *from = start;
+        }
+        node.clone()
+    }
 }
 
 impl<F: Form> Nodes<F> {
@@ -47,12 +64,13 @@ impl<F: Form> Nodes<F> {
     ) -> Rule<'src, K, Node<F>> {
         let old = known_part(lexed, &self.known, is_closed).map(|(span, part)| {
             self.met.borrow_mut().push((*span, part.clone()));
-            part.node.with_spans(&|it| moved(it, part.start, span.start))
+            part.starting_at(span.start)
         });
-        let new = rule.map_with(move |node, extra| {
+        let new = rule.map_with(move |mut node, extra| {
             let span: Span = extra.span();
             if is_sound(&node) && is_closed(lexed, lexed.tokens.partition_point(|it| it.1.start < span.end)) {
-                self.met.borrow_mut().push((span, Arc::new(Part { start: span.start, node: node.clone() })));
+                node = node.shared();
+                self.met.borrow_mut().push((span, Arc::new(Part::new(span.start, &node))));
             }
             node
         });

@@ -51,7 +51,7 @@ impl Placed {
         self.moved.get_or_init(|| {
             let place = |span| moved(span, self.shared.start, self.span.start);
             let shift = |span: &mut Span| *span = place(*span);
-            let shift_all = |expr: &mut Expr| *expr = expr.with_spans(&place);
+            let shift_all = |expr: &mut Expr| expr.change_spans(&place);
             let mut command = self.shared.command.clone();
             command.action.iter_mut().for_each(shift);
             shift_all(&mut command.guard);

@@ -189,7 +189,7 @@ impl<'a> Lowering<'a> {
             .get(Namespace::Action, self.text(span))
             .map(|it| self.facts.symbols.declared[it.symbol].span);
         self.declare(Namespace::Action, &name, family.unwrap_or(span), signature, Meaning::Numbered(index));
-        self.model.actions.push(name);
+        self.model.actions.push(name.into_owned());
         Some(index)
     }
 

@@ -1,5 +1,6 @@
 //! What names stand for, and the symbols that an editor shows for them.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use paramata_model::{Cell, Function, Rational};
@@ -254,9 +255,9 @@ impl<'a> Lowering<'a> {
     }
 
     /// The name that `a` or `a[2]` stands for, and the span of its `a`.
-    pub(super) fn full_name(&mut self, namespace: Namespace, node: &'a Node) -> Option<(String, Span)> {
+    pub(super) fn full_name(&mut self, namespace: Namespace, node: &'a Node) -> Option<(Cow<'a, str>, Span)> {
         match (node.form, &node.operands[..]) {
-            (Form::Name, _) => Some((self.text(node.span).to_owned(), node.span)),
+            (Form::Name, _) => Some((self.text(node.span).into(), node.span)),
             (Form::Index, [family, written]) if family.form == Form::Name => {
                 let (name, index) = (self.text(family.span), self.integer(written));
                 let length = match namespace {
@@ -276,7 +277,7 @@ impl<'a> Lowering<'a> {
                 };
                 let index = index?;
                 if usize::try_from(index).is_ok_and(|index| index < length) {
-                    return Some((member_name(name, index), family.span));
+                    return Some((member_name(name, index).into(), family.span));
                 }
                 self.error(
                     Code::OutOfRange,

@@ -131,7 +131,7 @@ fn measure<'src>(
     let ends =
         end.delimited_by(just(Token::LeftBrace), just(Token::RightBrace)).repeated().collect::<Vec<_>>();
     let states = wrapped(ExprKind::States, path.clone()).then(ends).map(|(mut states, ends)| {
-        states.operands.extend(ends);
+        states.operands.to_mut().extend(ends);
         states
     });
     let operator = |kind: Token, head: Rule<'src, Vec<Expr>>, formula: Rule<'src, Expr>| {
