@@ -242,7 +242,7 @@ impl Solver {
         values: &[SetId],
         aim: Option<Aim<'_>>,
         passes: Test<'_>,
-    ) -> Result<Option<(Vec<Node>, Vec<SetId>)>, Stop> {
+    ) -> Result<Option<Ways>, Stop> {
         let (graph, mut nodes, mut conditions) = (context.graph, Vec::new(), Vec::new());
         let Some((target, from_any)) = aim else { return Ok(Some((nodes, conditions))) };
         for first in graph.initial().take(if from_any { 1 } else { usize::MAX }) {
@@ -261,6 +261,9 @@ impl Solver {
         Ok(Some((nodes, conditions)))
     }
 }
+
+/// The nodes on some routes, and the conditions for taking them.
+type Ways = (Vec<Node>, Vec<SetId>);
 
 /// Tells whether a set is to count as holding.
 pub(super) type Test<'a> = &'a mut dyn FnMut(&Sets, SetId) -> Result<bool, Stop>;

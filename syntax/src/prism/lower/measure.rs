@@ -165,8 +165,7 @@ impl<'a> Lowering<'a> {
             }
             _ => {
                 let ty = if operator == Token::S { Type::Bool } else { Type::Path };
-                let formula =
-                    self.expect(part, ty, &format!("the formula inside {}", operator.description()));
+                let formula = self.expect(part, ty, format!("the formula inside {}", operator.description()));
                 parts.path = formula.path_formula();
                 parts.all.push(formula);
             }
@@ -210,7 +209,7 @@ impl<'a> Lowering<'a> {
         let found = FILTERS.iter().find(|(known, ..)| *known == name);
         let (_, takes, gives, filter) = found.copied().unwrap_or((name, Type::Unknown, Type::Unknown, None));
         let mut parts =
-            vec![self.expect(&source.operands[0], takes, &format!("the property under `filter({name}, …)`"))];
+            vec![self.expect(&source.operands[0], takes, format!("the property under `filter({name}, …)`"))];
         parts.extend(source.operands.get(1).map(|states| self.filter_states(states)));
         if found.is_none() {
             let unknown = Diagnostic::new(Code::UnknownName, operator, format!("unknown filter `{name}`"));

@@ -214,7 +214,7 @@ impl<'a> Lowering<'a> {
                 parts.extend(limits);
             } else {
                 let formula =
-                    self.expect(operand, Type::Path, &format!("an operand of {}", kind.description()));
+                    self.expect(operand, Type::Path, format!("an operand of {}", kind.description()));
                 formulas.push(formula.state_formula());
                 parts.push(formula);
             }
