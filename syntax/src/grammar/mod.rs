@@ -45,9 +45,7 @@ pub(crate) fn node<'src, K: Marks, F: Form>(
     form: F,
     operands: Rule<'src, K, Vec<Node<F>>>,
 ) -> Rule<'src, K, Node<F>> {
-    // Where nothing was read, chumsky gives a span that ends before it starts.
-    let forward = |span: Span| Span { end: span.end.max(span.start), ..span };
-    operands.map_with(move |operands, extra| Node::new(form, operands, forward(extra.span()))).boxed()
+    operands.map_with(move |operands, extra| Node::new(form, operands, extra.span())).boxed()
 }
 
 /// A node whose form holds a name.

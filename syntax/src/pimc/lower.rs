@@ -302,20 +302,12 @@ impl<'a> Lowering<'a> {
             false => (!has_states).then_some("the chain has no state; list one under `Labels:`"),
         };
         CompiledModel {
-            initial: None,
-            automata_scope: None,
-            questions: Vec::new(),
-            assertions: Default::default(),
-            may_break_invariants: false,
             facts,
             obstacle: obstacle.map(str::to_owned),
-            missing_constants: Vec::new(),
             header,
             formalism: if parameters.is_empty() { "IMC" } else { "PIMC" }.to_owned(),
             asks_consistency: true,
             origins,
-            comparisons: Default::default(),
-            declarations: Vec::new(),
             scope,
             model: Arc::new(Model {
                 kind: ModelKind::Chain,
@@ -325,6 +317,7 @@ impl<'a> Lowering<'a> {
                 initial: Initial::State(vec![start]),
                 ..Model::default()
             }),
+            ..CompiledModel::default()
         }
     }
 }

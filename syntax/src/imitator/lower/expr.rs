@@ -191,8 +191,10 @@ impl<'a> Lowering<'a> {
             });
         }
         // A `forall` that was cut short at the limit means nothing.
-        let parts: Vec<Value> =
-            self.may_expand(0, node.span).then(|| parts.into_iter().collect::<Option<_>>())??;
+        if !self.may_expand(0, node.span) {
+            return None;
+        }
+        let parts: Vec<Value> = parts.into_iter().collect::<Option<_>>()?;
         if !parts.iter().all(Value::is_discrete) {
             return Some(Value {
                 ty: Type::Bool,

@@ -70,8 +70,6 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
     };
     let first_name = instances.iter().find_map(|instance| instance.name);
     CompiledModel {
-        initial: None,
-        automata_scope: None,
         scope: Scope {
             is_partially_observable: features.partially_observable,
             ..lowering.scope(model.kind, initial, rewards)
@@ -87,9 +85,7 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
         asks_consistency: model.kind != ModelKind::ContinuousChain
             && (commands.intervals || probability_parameters || unknown_probabilities),
         model: Arc::new(model),
-        questions: Vec::new(),
-        assertions: Default::default(),
-        may_break_invariants: false,
+        ..CompiledModel::default()
     }
 }
 
