@@ -31,27 +31,35 @@ BUSY: dict[str, Model] = {
 }
 
 
-# What is typed at the start of a guard, over how many characters, and the errors that follow.
-STROKES: list[tuple[str, int, set[str]]] = [
-    ("z", 0, {"unknown-name"}),
-    ("/ ", 1, {"syntax-error"}),
-    ("0+", 2, set()),
-    ("1+", 2, set()),
-    ("", 2, set()),
-]
-LONG = {"PRISM": models.long_text, "IMITATOR": models.long_automata, "PAT": models.long_processes}
+# Each language's long model, and something that gives a type error at the start of its guards.
+LONG = {
+    "PRISM": (models.long_text, "true+"),
+    "IMITATOR": (models.long_automata, "True+"),
+    "PAT": (models.long_processes, "n0[0]+"),
+}
+
+
+def strokes(mistyped: str) -> list[tuple[str, int, set[str]]]:
+    """What is typed at the start of a guard, over how many characters, and the errors that follow."""
+    return [
+        ("z", 0, {"unknown-name"}),
+        ("/ ", 1, {"syntax-error"}),
+        (mistyped, 2, {"type-error"}),
+        ("1+", len(mistyped), set()),
+        ("", 2, set()),
+    ]
 
 
 def typing(bench: Bench) -> Rows:
-    for (language, family), (lines, target) in product(LONG.items(), ((1_000, 0.01), (10_000, 0.1))):
-        model, times = family(lines), []
+    for (language, (family, mistyped)), (lines, target) in product(LONG.items(), ((1_000, 0.01), (10_000, 0.1))):
+        model, typed, times = family(lines), strokes(mistyped), []
         busy = BUSY["steps"]
         with Client(bench, model.name, model.text) as client, Client(bench, busy.name, busy.text, timeout=600):
             client.errors()
             # An edit stops its own model's analysis, so a second server keeps the other core busy.
             for stroke in range(200):
                 client.pause(0.2 if stroke % 10 == 0 else 0.02)
-                added, removed, expected = STROKES[stroke % len(STROKES)]
+                added, removed, expected = typed[stroke % len(typed)]
                 start = time.perf_counter()
                 client.edit(lines // 2 + 10, range(5, 5 + removed), added)
                 errors = client.errors()

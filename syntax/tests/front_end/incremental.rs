@@ -44,8 +44,11 @@ T = S within[1] || R;
 /// All that is known of a model, with the place of each part.
 fn shown(compiled: &CompiledModel) -> String {
     let CompiledModel { facts, model, obstacle, formalism, .. } = compiled;
-    let places: Vec<_> = (0..1000).map(|it| compiled.span_of(paramata_model::Origin(it))).collect();
-    format!("{:?}", (facts, model, obstacle, formalism, places))
+    let shown = format!("{:?}", (facts, model, obstacle, formalism));
+    let numbers = shown.split("Origin(").skip(1).map(|rest| rest.split_once(')').unwrap().0.parse().unwrap());
+    let origins = 0..=numbers.fold(1000, u32::max);
+    let places: Vec<_> = origins.map(|it| compiled.span_of(paramata_model::Origin(it))).collect();
+    format!("{shown} {places:?}")
 }
 
 #[test]
