@@ -203,3 +203,29 @@ fn a_parameter_that_bounds_from_both_sides_can_be_split() {
     // Neither half would be right in a clock update.
     assert_eq!(split(&model("", &automaton.replace("goto", "do {y := p} goto"), "")), None);
 }
+
+#[test]
+fn the_language_ids_of_other_plugins_are_accepted() {
+    let (text, property) = (model("", WINDOW, ""), "property := #synth EF(loc[A] = goal); projectresult(p)");
+    // The first has no extension to go by, and the last is a property file under the id of models.
+    for (name, id, contents, hint) in [
+        ("draft", "imi", text.as_str(), "parametric TA"),
+        ("m.imiprop", "imiprop", property, "true iff p >= 2"),
+        ("m.imiprop", "imi", property, "true iff p >= 2"),
+    ] {
+        let mut client = Client::start(&[("m.imi", &text)]);
+        let item =
+            serde_json::json!({"uri": client.uri(name), "languageId": id, "version": 1, "text": contents});
+        client.notify("textDocument/didOpen", serde_json::json!({"textDocument": item}));
+        let hints = client.settled_hints(name);
+        assert!(hints.iter().any(|it| it.contains(hint)), "{name} as {id}: {hints:?}");
+    }
+}
+
+#[test]
+fn extensions_may_be_in_upper_case() {
+    let (text, property) = (model("", WINDOW, ""), "property := #synth EF(loc[A] = goal); projectresult(p)");
+    let entries = Folder::with(&[("M.IMI", &text), ("M.IMIPROP", property)]).json(&["."]);
+    assert_eq!(entries.len(), 1);
+    assert_eq!(entries[0]["results"].as_array().unwrap().last().unwrap()["constraint"], "p >= 2");
+}

@@ -238,3 +238,18 @@ impl LanguageServer for Backend {
         self.ask(move |session| session.quick_fixes(&params.text_document.uri, params.range)).await
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_fault_fails_only_its_own_request_or_background_work() {
+        let (service, _socket) = tower_lsp::LspService::new(Backend::new);
+        let server = service.inner();
+        assert_eq!(server.ask::<()>(|_| panic!("on purpose")).await, Err(Error::internal_error()));
+        assert_eq!(server.ask(|session| session.documents.len()).await, Ok(0));
+        assert_eq!(background::run::<()>(|| panic!("on purpose")).await, None);
+        assert_eq!(background::run(|| 1).await, Some(1));
+    }
+}
