@@ -94,7 +94,8 @@ def stopping(bench: Bench) -> Rows:
     for solver, model in BUSY.items():
         method, times = model.options.get("--method", "auto"), []
         for delay in (1.3, 2.1, 3.4)[-bench.runs :]:
-            with Client(bench, model.name, model.text, timeout=600, coverage=1, method=method) as client:
+            # With the default memory, parametric zones may end by themselves before the edit.
+            with Client(bench, model.name, model.text, timeout=600, memory=4096, coverage=1, method=method) as client:
                 client.pause(delay)
                 require(client.running, f"{solver} ended within {delay} s: {client.hints()}")
                 begin = time.perf_counter()
