@@ -67,7 +67,9 @@ codes! {
     RoundedProbabilities = "rounded-probabilities", Warning,
         "Constant probabilities sum to nearly 1. The fix writes exact fractions";
     PropertyFails = "property-fails", Warning,
-        "A yes-or-no property is false for every valuation";
+        "A yes-or-no property is false for every valuation, and is not expected to be";
+    UnexpectedResult = "unexpected-result", Warning,
+        "An answer contradicts its [expectation](testing.md). The fix writes the present answer";
     InvalidAnnotation = "invalid-annotation", Warning,
         "An annotation cannot be read, and is ignored";
     UnknownAction = "unknown-action", Warning,
@@ -94,10 +96,13 @@ codes! {
         splits it in two";
     PartlyExplored = "partly-explored", Information,
         "The budget ran out before all states were seen, so faults may be missed";
+    NotExplored = "not-explored", Information,
+        "The states cannot be explored whatever the budget, so faults that show only in a state are missed";
     MissingConstant = "missing-constant", Information,
-        "Analysis needs a value. The fix adds `@const`";
+        "Analysis needs a value. The fix [gives all of them one](languages.md#values-for-constants)";
     MissingModel = "missing-model", Information,
-        "A property file has no model. A warning if `@model` names one that cannot be read";
+        "A property file has no model. The fixes list the candidates. A warning if `@model` names one that \
+        cannot be read";
     Deadlock = "deadlock", Hint,
         "Some reachable state has no move";
     OutdatedSyntax = "outdated-syntax", Hint,

@@ -77,6 +77,19 @@ impl Analysis {
         }
     }
 
+    /// Why exploring could not start or ended early, if no budget would help.
+    pub fn obstacle(&self) -> Option<&str> {
+        let halt = match &self.explored {
+            Ok(Explored::Untimed(_)) => None,
+            Ok(Explored::Timed(timed)) => timed.halt.as_ref(),
+            Ok(Explored::Processes(starts)) => {
+                return starts.explored.iter().find_map(|(_, analysis)| analysis.obstacle());
+            }
+            Err(halt) => Some(halt),
+        };
+        if let Halt::Unsupported(reason) = halt? { Some(reason) } else { None }
+    }
+
     /// Roughly how much memory the explored states take.
     pub fn bytes(&self) -> usize {
         self.explored.as_ref().map_or(0, Explored::bytes)

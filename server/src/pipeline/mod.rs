@@ -5,6 +5,7 @@
 
 mod answers;
 mod explain;
+mod findings;
 mod implementation;
 mod included;
 mod lenses;

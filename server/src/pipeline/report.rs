@@ -1,10 +1,10 @@
 //! Everything that is known about a subject, placed in its files.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use paramata_engine::model::{ModelKind, Parameter, Query};
-use paramata_engine::{Answer, Finding, Problem, Reached, Remark, Status};
+use paramata_engine::{Answer, Remark, Status};
 use paramata_syntax::{Code, Diagnostic, FileFacts, Home, Property, Severity, Span};
 
 use super::answers::{Outcome, Question, out_of_budget, path_sentence};
@@ -47,7 +47,7 @@ impl Report {
     pub fn new(subject: &Subject, results: Option<&Results>) -> Report {
         let mut report = Report::default();
         if let Ok(model) = &subject.model {
-            report.add_model(model, results);
+            report.add_model(subject, model, results);
         }
         for part in &subject.properties {
             let source = &part.file.source;
@@ -91,11 +91,11 @@ impl Report {
         report
     }
 
-    fn diagnose(&mut self, source: &Arc<Source>, item: Diagnostic) {
+    pub(super) fn diagnose(&mut self, source: &Arc<Source>, item: Diagnostic) {
         self.diagnostics.push(Located { source: source.clone(), item });
     }
 
-    fn hint(
+    pub(super) fn hint(
         &mut self,
         source: &Arc<Source>,
         span: Span,
@@ -120,7 +120,12 @@ impl Report {
         });
     }
 
-    fn offer(&mut self, source: &Arc<Source>, span: Span, offers: impl IntoIterator<Item = Offer>) {
+    pub(super) fn offer(
+        &mut self,
+        source: &Arc<Source>,
+        span: Span,
+        offers: impl IntoIterator<Item = Offer>,
+    ) {
         self.lenses.extend(
             offers.into_iter().map(|offer| Located { source: source.clone(), item: Lens { span, offer } }),
         );
@@ -134,12 +139,12 @@ impl Report {
         facts.hints.iter().for_each(|hint| self.hint(source, hint.span, hint.value.clone(), None, false));
     }
 
-    fn add_model(&mut self, part: &ModelPart, results: Option<&Results>) {
+    fn add_model(&mut self, subject: &Subject, part: &ModelPart, results: Option<&Results>) {
         let (source, compiled) = (&part.file.source, &*part.compiled);
         let explored = results.and_then(|results| results.model.as_ref());
         self.add_facts(source, &compiled.facts, Severity::Error);
         let is_provisional = results.is_some_and(|results| results.provisional.contains(&Task::Model));
-        self.add_findings(part, explored.map_or(&part.inspection.findings, |explored| &explored.findings));
+        self.add_findings(subject, part, explored);
         self.add_remarks(part);
         let (model, is_explorable) = (&*compiled.model, compiled.obstacle.is_none() && results.is_some());
         let has_graph =
@@ -211,53 +216,6 @@ impl Report {
                 (!tooltip.is_empty()).then(|| tooltip.join("\n")),
                 true,
             );
-        }
-    }
-
-    fn add_findings(&mut self, part: &ModelPart, findings: &[Finding]) {
-        let span = |finding: &Finding| finding.origin.map(|origin| part.compiled.span_of(origin));
-        let mut dead = HashMap::<_, usize>::new();
-        findings
-            .iter()
-            .filter(|it| it.problem == Problem::NeverFires)
-            .for_each(|it| *dead.entry(span(it)).or_default() += 1);
-        let copies = if dead.is_empty() { HashMap::new() } else { part.compiled.copies() };
-        let mut reached_hints = HashMap::<Span, Vec<&Reached>>::new();
-        for finding in findings {
-            // The text of a renamed module is needed as long as any copy fires it.
-            if finding.problem == Problem::NeverFires
-                && span(finding).and_then(|it| copies.get(&it)) > dead.get(&span(finding))
-            {
-                continue;
-            }
-            let diagnostic = explain::finding(finding, part);
-            let is_offered = || self.lenses.iter().any(|it| it.item.span == diagnostic.span);
-            if let Some(path) =
-                finding.example.as_ref().filter(|_| diagnostic.severity < Severity::Hint && !is_offered())
-            {
-                let title = explain::sentence(diagnostic.message.lines().next().unwrap_or_default());
-                self.offer(&part.file.source, diagnostic.span, [Offer::Path(title, path.clone().into())]);
-            }
-            self.diagnose(&part.file.source, diagnostic);
-            if let (Problem::NoDistribution { reached: Some(reached), .. }, Some(span)) =
-                (&finding.problem, span(finding))
-            {
-                reached_hints.entry(span).or_default().push(reached);
-            }
-        }
-        for (span, copies) in reached_hints {
-            let mut constraints: Vec<&str> = copies.iter().map(|it| it.constraint.as_str()).collect();
-            constraints.dedup();
-            let label = match (constraints.contains(&"true"), copies.iter().all(|it| it.is_exact)) {
-                (true, _) => "reached for every valuation".to_owned(),
-                (false, true) => format!("reached iff {}", constraints.join(" | ")),
-                (false, false) => format!("≈ reached if {}", constraints.join(" | ")),
-            };
-            let tooltip = format!(
-                "{}\nAn implementation may still avoid it, by giving a branch probability 0.",
-                explain::sentence(&label)
-            );
-            self.hint(&part.file.source, span, label, Some(tooltip), true);
         }
     }
 

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use paramata_engine::model::{Budget, Method, Model, Query, Stop};
-use paramata_engine::{Analysis, Answer, Finding, Inspection, Options, Problem, Status};
+use paramata_engine::{Analysis, Answer, Inspection, Options, Status};
 
+use super::findings::ModelResults;
 use super::{ModelPart, Subject};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,15 +23,6 @@ pub struct Results {
     pub answers: HashMap<Query, Answer>,
     /// The tasks whose results come from a quick first try that ran out of time.
     pub provisional: HashSet<Task>,
-}
-
-#[derive(Clone, Debug)]
-pub struct ModelResults {
-    pub states: Option<usize>,
-    /// Why not all states were explored.
-    pub stop: Option<Stop>,
-    pub consistency: Answer,
-    pub findings: Vec<Finding>,
 }
 
 /// The result of one task.
@@ -75,19 +67,6 @@ impl Task {
     }
 }
 
-impl ModelResults {
-    /// Why the engine's answers may not be those that the model's language means.
-    pub fn doubt(&self, model: &ModelPart) -> Option<Status> {
-        let is_broken =
-            self.findings.iter().any(|it| matches!(it.problem, Problem::InvariantViolation { .. }));
-        let reason =
-            "a location can be entered when its clocks already forbid time to pass; guard the edges into it";
-        let doubt =
-            is_broken.then(|| Status::Unsupported(reason.to_owned())).or(self.stop.map(Status::Partial));
-        doubt.filter(|_| model.compiled.may_break_invariants)
-    }
-}
-
 impl Results {
     pub fn has(&self, task: &Task) -> bool {
         match task {
@@ -116,12 +95,7 @@ impl Worker {
             _ if budget.poll() == Err(Stop::Cancelled) => {
                 Done::without_answer(task, Status::Partial(Stop::Cancelled), &inspection)
             }
-            Task::Model => Done::Model(ModelResults {
-                consistency: analysis.consistency(&budget.time_share(75)),
-                findings: analysis.findings(&inspection.findings, budget),
-                states: analysis.states(),
-                stop: analysis.stop(),
-            }),
+            Task::Model => Done::Model(ModelResults::new(analysis, &inspection, budget)),
             Task::Query(query) => Done::Query(query.clone(), analysis.answer_with(query, options, budget)),
         }
     }
@@ -154,16 +128,9 @@ impl Done {
 
     /// The result of a task that was cancelled, or ended in a fault of our own.
     pub fn without_answer(task: &Task, status: Status, inspection: &Inspection) -> Done {
-        let (stop, answer) =
-            (matches!(status, Status::Partial(_)).then_some(Stop::Cancelled), Answer::unknown(status));
         match task {
-            Task::Model => Done::Model(ModelResults {
-                states: None,
-                stop,
-                consistency: answer,
-                findings: inspection.findings.clone(),
-            }),
-            Task::Query(query) => Done::Query(query.clone(), answer),
+            Task::Model => Done::Model(ModelResults::without_answer(status, inspection)),
+            Task::Query(query) => Done::Query(query.clone(), Answer::unknown(status)),
         }
     }
 }

@@ -1,0 +1,109 @@
+//! What exploring a model shows, and its faults as diagnostics.
+
+use std::collections::HashMap;
+
+use paramata_engine::model::{Budget, Stop};
+use paramata_engine::{Analysis, Answer, Finding, Inspection, Problem, Reached, Status};
+use paramata_syntax::{Severity, Span};
+
+use super::{ModelPart, Offer, Report, Subject, explain};
+
+#[derive(Clone, Debug)]
+pub struct ModelResults {
+    pub states: Option<usize>,
+    /// Why not all states were explored.
+    pub stop: Option<Stop>,
+    /// Why they cannot be, whatever the budget.
+    pub obstacle: Option<String>,
+    pub consistency: Answer,
+    pub findings: Vec<Finding>,
+}
+
+impl ModelResults {
+    pub(super) fn new(analysis: &mut Analysis, inspection: &Inspection, budget: &Budget) -> ModelResults {
+        ModelResults {
+            consistency: analysis.consistency(&budget.time_share(75)),
+            findings: analysis.findings(&inspection.findings, budget),
+            states: analysis.states(),
+            stop: analysis.stop(),
+            obstacle: analysis.obstacle().map(str::to_owned),
+        }
+    }
+
+    /// For work that was cancelled, or ended in a fault of our own.
+    pub(super) fn without_answer(status: Status, inspection: &Inspection) -> ModelResults {
+        ModelResults {
+            states: None,
+            stop: matches!(status, Status::Partial(_)).then_some(Stop::Cancelled),
+            obstacle: if let Status::Unsupported(reason) = &status { Some(reason.clone()) } else { None },
+            consistency: Answer::unknown(status),
+            findings: inspection.findings.clone(),
+        }
+    }
+
+    /// Why the engine's answers may not be those that the model's language means.
+    pub fn doubt(&self, model: &ModelPart) -> Option<Status> {
+        let is_broken =
+            self.findings.iter().any(|it| matches!(it.problem, Problem::InvariantViolation { .. }));
+        let reason =
+            "a location can be entered when its clocks already forbid time to pass; guard the edges into it";
+        let doubt =
+            is_broken.then(|| Status::Unsupported(reason.to_owned())).or(self.stop.map(Status::Partial));
+        doubt.filter(|_| model.compiled.may_break_invariants)
+    }
+}
+
+impl Report {
+    pub(super) fn add_findings(
+        &mut self,
+        _subject: &Subject,
+        part: &ModelPart,
+        explored: Option<&ModelResults>,
+    ) {
+        let findings = explored.map_or(&part.inspection.findings, |explored| &explored.findings);
+        let span = |finding: &Finding| finding.origin.map(|origin| part.compiled.span_of(origin));
+        let mut dead = HashMap::<_, usize>::new();
+        findings
+            .iter()
+            .filter(|it| it.problem == Problem::NeverFires)
+            .for_each(|it| *dead.entry(span(it)).or_default() += 1);
+        let copies = if dead.is_empty() { HashMap::new() } else { part.compiled.copies() };
+        let mut reached_hints = HashMap::<Span, Vec<&Reached>>::new();
+        for finding in findings {
+            // The text of a renamed module is needed as long as any copy fires it.
+            if finding.problem == Problem::NeverFires
+                && span(finding).and_then(|it| copies.get(&it)) > dead.get(&span(finding))
+            {
+                continue;
+            }
+            let diagnostic = explain::finding(finding, part);
+            let is_offered = || self.lenses.iter().any(|it| it.item.span == diagnostic.span);
+            if let Some(path) =
+                finding.example.as_ref().filter(|_| diagnostic.severity < Severity::Hint && !is_offered())
+            {
+                let title = explain::sentence(diagnostic.message.lines().next().unwrap_or_default());
+                self.offer(&part.file.source, diagnostic.span, [Offer::Path(title, path.clone().into())]);
+            }
+            self.diagnose(&part.file.source, diagnostic);
+            if let (Problem::NoDistribution { reached: Some(reached), .. }, Some(span)) =
+                (&finding.problem, span(finding))
+            {
+                reached_hints.entry(span).or_default().push(reached);
+            }
+        }
+        for (span, copies) in reached_hints {
+            let mut constraints: Vec<&str> = copies.iter().map(|it| it.constraint.as_str()).collect();
+            constraints.dedup();
+            let label = match (constraints.contains(&"true"), copies.iter().all(|it| it.is_exact)) {
+                (true, _) => "reached for every valuation".to_owned(),
+                (false, true) => format!("reached iff {}", constraints.join(" | ")),
+                (false, false) => format!("≈ reached if {}", constraints.join(" | ")),
+            };
+            let tooltip = format!(
+                "{}\nAn implementation may still avoid it, by giving a branch probability 0.",
+                explain::sentence(&label)
+            );
+            self.hint(&part.file.source, span, label, Some(tooltip), true);
+        }
+    }
+}
