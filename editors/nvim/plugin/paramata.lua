@@ -8,8 +8,17 @@ if vim.fn.has('nvim-0.11') == 0 then
   return
 end
 
--- Most colour schemes would draw clocks like variables.
-vim.api.nvim_set_hl(0, '@lsp.type.clock', { link = 'Special', default = true })
+for name, link in pairs({
+  -- Most colour schemes would draw clocks like variables.
+  ['@lsp.type.clock'] = 'Special',
+  ParamataTrue = 'DiagnosticOk',
+  ParamataFalse = 'DiagnosticError',
+  ParamataAnswer = 'DiagnosticInfo',
+  ParamataPartial = 'DiagnosticWarn',
+  ParamataUnanswered = 'DiagnosticHint',
+}) do
+  vim.api.nvim_set_hl(0, name, { link = link, default = true })
+end
 
 local group = vim.api.nvim_create_augroup('paramata', {})
 require('paramata.claim').register(group)

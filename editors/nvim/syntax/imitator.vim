@@ -18,7 +18,7 @@ syntax match imitatorOperator /\v:\=|[-+*/<>=!&|']/
 syntax match imitatorNumber /\v<0b[01]+|<\d+(\.\d+)?/
 syntax match imitatorDirective /\v#(include|synth|witness|exhibit|exemplify)>/
 syntax match imitatorString /"[^"]*"/
-syntax match imitatorAnnotation /\v\@(const|param|check|model)>/ contained
+syntax match imitatorAnnotation /\v\@(const|param|check|expect|model)>/ contained
 syntax region imitatorComment start=/(\*/ end=/\*)/ contains=imitatorComment,imitatorAnnotation,@Spell
 syntax sync fromstart
 

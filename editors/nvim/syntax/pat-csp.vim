@@ -18,7 +18,7 @@ syntax match patDirective /\v#\s*(define|include|import|alphabet|assume)>/
 syntax match patString /"[^"]*"/
 syntax match patComment +//.*+ contains=patAnnotation,@Spell
 syntax region patComment start=+/\*+ end=+\*/+ contains=@Spell
-syntax match patAnnotation +\v(//\s*)@<=\@(const|param)>+ contained
+syntax match patAnnotation +\v(//\s*)@<=\@(const|param|expect)>+ contained
 syntax region patAssertion matchgroup=patDirective start=/\v#\s*(assert|synthesize)>/ matchgroup=NONE end=/;\|\ze#/
       \ contains=patQuestion,patOperator,patNumber,patProcess,patString,patComment,patConstant
 syntax sync minlines=200

@@ -8,7 +8,7 @@ syntax match pimcNumber /\v<\d+(\.\d+)?([eE][+-]?\d+)?>/
 syntax match pimcSection /\v^\s*(Type|Nodes|Parameters|Labels|Edges)\s*:/
 syntax match pimcLabel /\v(^\s*\d+\s*:)@<=.+/
 syntax match pimcComment /^\s*#.*/ contains=pimcAnnotation,@Spell
-syntax match pimcAnnotation /\v(#\s*)@<=\@(const|param|check|model)>/ contained
+syntax match pimcAnnotation /\v(#\s*)@<=\@(const|param|check|expect|model)>/ contained
 
 highlight default link pimcParameter Identifier
 highlight default link pimcOperator Operator

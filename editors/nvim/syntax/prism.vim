@@ -17,7 +17,7 @@ syntax match prismUpdated /\v<\h\w*'/
 syntax match prismAction /\v(^\s*\[\s*)@<=\h\w*\ze\s*\]/
 syntax match prismString /"[^"]*"/
 syntax match prismComment +//.*+ contains=prismAnnotation,@Spell
-syntax match prismAnnotation +\v(//\s*)@<=\@(const|param|check|synthesize|model)>+ contained
+syntax match prismAnnotation +\v(//\s*)@<=\@(const|param|check|synthesize|expect|model)>+ contained
 
 highlight default link prismModelType Keyword
 highlight default link prismBlock Keyword

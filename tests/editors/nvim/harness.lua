@@ -86,6 +86,13 @@ function M.folder(files)
   return folder
 end
 
+---The plugin is to find the server that $PARAMATA names with no configuration.
+function M.put_server_on_path()
+  local programs = M.folder({})
+  assert(vim.uv.fs_symlink(vim.env.PARAMATA, vim.fs.joinpath(programs, 'paramata')))
+  vim.env.PATH = programs .. ':' .. vim.env.PATH
+end
+
 ---Opens a file that is alone in a new folder.
 ---@param name string
 ---@param text string

@@ -146,6 +146,13 @@ test('IMITATOR files are highlighted, and commented with brackets', function()
   equal(vim.api.nvim_get_current_line(), '(* x *)')
 end)
 
+test('an expectation is highlighted in each language', function()
+  check_syntax('a.pctl', '// @expect 0.5\n', { ['@expect'] = 'prismAnnotation' })
+  check_syntax('a.rts', '// @expect true\n', { ['@expect'] = 'patAnnotation' })
+  check_syntax('a.imiprop', '(* @expect p > 1 *)\n', { ['@expect'] = 'imitatorAnnotation' })
+  check_syntax('a.pimc', '# @expect true\n', { ['@expect'] = 'pimcAnnotation' })
+end)
+
 test('PIMC files are highlighted', function()
   check_syntax('a.pimc', '# @param\nLabels:\n1 : goal\nEdges:\n0->1 | 0.5 ; q\n', {
     ['#'] = 'pimcComment',

@@ -6,10 +6,7 @@ local test, equal, eventually, go_to = harness.test, harness.equal, harness.even
 local example = harness.read('examples/running-example.prism')
 local consistency = 'PIMC · consistent iff 0.3 <= q & q <= 0.7 | q = 1'
 
--- The plugin is to find the server with no configuration.
-local programs = harness.folder({})
-assert(vim.uv.fs_symlink(vim.env.PARAMATA, vim.fs.joinpath(programs, 'paramata')))
-vim.env.PATH = programs .. ':' .. vim.env.PATH
+harness.put_server_on_path()
 
 local function open_example()
   harness.open('running-example.prism', example)

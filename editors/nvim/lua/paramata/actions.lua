@@ -1,5 +1,7 @@
 -- The command :Paramata, and what the code lenses do.
 
+local report = require('paramata.report')
+
 local M = {}
 
 ---@alias paramata.Kind 'graph'|'plot'|'path'|'implementation'|'longer'
@@ -7,17 +9,9 @@ local M = {}
 ---@class paramata.Target
 ---@field uri string
 ---@field kind paramata.Kind
+---@field id? integer
 ---@field index? integer
 ---@field position? lsp.Position
-
----@param problem? lsp.ResponseError
----@return boolean is_fine
-local function report(problem)
-  if problem then
-    vim.notify(('Paramata: %s.'):format(problem.message), vim.log.levels.INFO)
-  end
-  return problem == nil
-end
 
 ---Puts a path in the location list, where each step leads to its command.
 ---@param client vim.lsp.Client
@@ -51,10 +45,15 @@ function M.perform(client, target)
   end
 end
 
-local names = { 'cancel', 'graph', 'implementation', 'longer', 'path', 'plot', 'restart' }
+local names = { 'cancel', 'graph', 'implementation', 'longer', 'model', 'path', 'plot', 'restart' }
 
 ---@param name string
 local function run(name)
+  -- In the location list, as after a path, the window that it belongs to is meant.
+  local owner = vim.fn.getloclist(0, { filewinid = 0 }).filewinid
+  if owner and owner ~= 0 then
+    vim.api.nvim_set_current_win(owner)
+  end
   local client = vim.lsp.get_clients({ bufnr = 0, name = 'paramata' })[1]
   if not vim.list_contains(names, name) then
     vim.notify(('Paramata: expected one of %s.'):format(table.concat(names, ', ')), vim.log.levels.ERROR)
@@ -64,6 +63,8 @@ local function run(name)
     vim.notify('Paramata: the server is not attached to this buffer; see :checkhealth paramata.', vim.log.levels.WARN)
   elseif name == 'cancel' then
     client:request('workspace/executeCommand', { command = 'paramata.cancel' }, report)
+  elseif name == 'model' then
+    require('paramata.models').switch(client, vim.uri_from_bufnr(0))
   else
     local at = vim.lsp.util.make_position_params(0, client.offset_encoding)
     M.perform(client, { uri = at.textDocument.uri, kind = name, position = at.position })

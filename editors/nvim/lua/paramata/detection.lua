@@ -62,7 +62,7 @@ end
 ---@param head string
 ---@return boolean
 local function begins_with_annotation(head)
-  return vim.list_contains({ 'const', 'param', 'check', 'synthesize', 'model' }, head:match('^// *@(%a+) '))
+  return vim.list_contains({ 'const', 'param', 'check', 'synthesize', 'expect', 'model' }, head:match('^// *@(%a+) '))
 end
 
 ---@param head string

@@ -37,10 +37,20 @@ function M.register(group)
       if not client or client.name ~= name then
         return
       end
+      require('paramata.models').announce_focus(client, event.buf)
+      require('paramata.hints').watch()
       if M.inlay_hints then
         vim.lsp.inlay_hint.enable(true, { bufnr = event.buf })
       end
       M.refresh_lenses(client.id)
+    end,
+  })
+  vim.api.nvim_create_autocmd('BufEnter', {
+    group = group,
+    callback = function(event)
+      for _, client in ipairs(vim.lsp.get_clients({ bufnr = event.buf, name = name })) do
+        require('paramata.models').announce_focus(client, event.buf)
+      end
     end,
   })
   vim.api.nvim_create_autocmd({ 'TextChanged', 'InsertLeave' }, {
