@@ -22,6 +22,8 @@ export class Client extends LanguageClient {
   protected override fillInitializeParams(params: InitializeParams): void {
     super.fillInitializeParams(params);
     params.capabilities.experimental = { paramataStatus: true };
+    // Our status item names the activity, and standard progress would name it again beside that.
+    params.capabilities.window = { ...params.capabilities.window, workDoneProgress: false };
   }
 
   async startOrFail(): Promise<void> {

@@ -1,4 +1,6 @@
 import * as vscode from "vscode";
+import type { Focus } from "./focus";
+import { switchModel } from "./models";
 import type { Panel } from "./panel";
 import type { Kind, Target } from "./protocol";
 import { messageOf, type Server } from "./server";
@@ -12,26 +14,21 @@ const kinds: Record<string, Kind> = {
 };
 
 /** The commands of the palette, each of which does what the nearest lens of its kind does. */
-export function registerCommands(server: Server, panel: Panel, extension: vscode.Uri): vscode.Disposable {
+export function registerCommands(server: Server, panel: Panel, focus: Focus): vscode.Disposable {
+  const editor = () => focus.editor(panel.focusedUri);
   const atCursor = (kind: Kind): Target => {
-    const editor = vscode.window.activeTextEditor;
-    if (editor === undefined) {
-      throw new Error("open a model or its properties first");
-    }
-    const { line, character } = editor.selection.active;
-    return { uri: editor.document.uri.toString(), kind, position: { line, character } };
+    const { document, selection } = editor();
+    const { line, character } = selection.active;
+    return { uri: document.uri.toString(), kind, position: { line, character } };
   };
   const act = (kind: Kind) =>
     kind === "longer" ? server.execute("paramata.runLonger", atCursor(kind)) : panel.show(atCursor(kind));
-  const openExample = async () => {
-    const bytes = await vscode.workspace.fs.readFile(vscode.Uri.joinPath(extension, "walkthrough", "example.prism"));
-    const document = await vscode.workspace.openTextDocument({ language: "prism", content: Buffer.from(bytes).toString() });
-    await vscode.window.showTextDocument(document);
-  };
+  const register = (name: string, action: () => Promise<void>) =>
+    vscode.commands.registerCommand(name, () => explained(action));
   return vscode.Disposable.from(
-    ...Object.entries(kinds).map(([name, kind]) => vscode.commands.registerCommand(name, () => explained(() => act(kind)))),
-    vscode.commands.registerCommand("paramata.stopAnalysis", () => explained(() => server.execute("paramata.cancel"))),
-    vscode.commands.registerCommand("paramata.openExample", openExample),
+    ...Object.entries(kinds).map(([name, kind]) => register(name, () => act(kind))),
+    register("paramata.chooseModel", () => switchModel(server, editor().document.uri.toString())),
+    register("paramata.stopAnalysis", () => server.execute("paramata.cancel")),
   );
 }
 

@@ -35,7 +35,7 @@ export function isOurs(extension: SharedExtension, text: string): boolean {
 }
 
 function beginsWithAnnotation(text: string): boolean {
-  return /^\/\/[ \t]*@(const|param|check|synthesize|model)[ \t]/.test(text);
+  return /^\/\/[ \t]*@(const|param|check|synthesize|expect|model)[ \t]/.test(text);
 }
 
 // The patterns below see code without comments, in which every string is `""`.

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import * as vscode from "vscode";
 import { content, page } from "./page";
 import type { Picture, Target } from "./protocol";
+import { tick } from "./walkthrough";
 
 /** Edits and results come in bursts, and each new picture explores states. */
 const pauseMs = 200;
@@ -31,11 +32,17 @@ export class Panel implements vscode.Disposable {
       return;
     }
     this.drawing?.cancel();
-    this.target = { uri: target.uri, kind: target.kind, index: picture.index };
+    this.target = { uri: target.uri, kind: target.kind, id: picture.id };
     this.picture = picture;
     this.view ??= this.open();
     this.view.reveal(undefined, true);
     this.display(content(picture));
+    tick("pictureShown");
+  }
+
+  /** The document that the picture is of, while the panel has the focus. */
+  get focusedUri(): string | undefined {
+    return this.view?.active ? this.target?.uri : undefined;
   }
 
   /** Draws again soon, as a text or a result has changed. */

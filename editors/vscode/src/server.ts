@@ -1,9 +1,15 @@
 import * as vscode from "vscode";
-import { DidChangeConfigurationNotification, ExecuteCommandRequest, State } from "vscode-languageclient/node";
+import {
+  type CodeLens,
+  CodeLensRequest,
+  DidChangeConfigurationNotification,
+  ExecuteCommandRequest,
+  State,
+} from "vscode-languageclient/node";
 import { Client } from "./client";
 import { documentSelector } from "./languages";
 import { findServer } from "./lookup";
-import type { Picture, Status, Target } from "./protocol";
+import { type ModelChoice, type Picture, type Status, switchModelCommand, type Target } from "./protocol";
 
 export interface Listener {
   /** A text or a result has changed. */
@@ -11,6 +17,8 @@ export interface Listener {
   stopped(): void;
   /** The user has clicked a lens that shows something. */
   show(target: Target): Promise<void>;
+  /** The user has clicked the lens that names the model of a shared property file. */
+  pickModel(choice: ModelChoice): Promise<void>;
 }
 
 /** The window's one language server. */
@@ -60,8 +68,20 @@ export class Server {
       : this.running().sendRequest("paramata/picture", target, token);
   }
 
-  async execute(command: string, ...targets: Target[]): Promise<void> {
-    await this.running().sendRequest(ExecuteCommandRequest.type, { command, arguments: targets });
+  async lenses(uri: string): Promise<CodeLens[]> {
+    return (await this.running().sendRequest(CodeLensRequest.type, { textDocument: { uri } })) ?? [];
+  }
+
+  async execute(command: string, ...values: object[]): Promise<void> {
+    await this.running().sendRequest(ExecuteCommandRequest.type, { command, arguments: values });
+  }
+
+  /** A property file that serves several models is answered for the one last in focus. */
+  focus(document: vscode.TextDocument): void {
+    if (this.client?.isRunning()) {
+      // The client logs a failure, and nothing else is to be done about it.
+      this.client.sendNotification("paramata/focus", { uri: document.uri.toString() }).catch(() => undefined);
+    }
   }
 
   private running(): Client {
@@ -85,8 +105,23 @@ export class Server {
       initializationOptions: serverSettings,
       outputChannel: this.log,
       middleware: {
-        executeCommand: (name, targets, next) =>
-          name === "paramata.show" ? this.listener.show(targets[0] as Target) : (next(name, targets) as unknown),
+        executeCommand: (name, values, next) => {
+          switch (name) {
+            case "paramata.show":
+              return this.listener.show(values[0] as Target);
+            case switchModelCommand:
+              return this.listener.pickModel(values[0] as ModelChoice);
+            default:
+              return next(name, values) as unknown;
+          }
+        },
+        // A server that has just started, or has just been given the file, has missed its gaining the focus.
+        didOpen: async (document, next) => {
+          await next(document);
+          if (document === vscode.window.activeTextEditor?.document) {
+            this.focus(document);
+          }
+        },
       },
     });
     client.onNotification("paramata/status", (status: Status) => {

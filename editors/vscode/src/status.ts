@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { documentSelector } from "./languages";
+import { isServed } from "./languages";
 
 /** Says what the engine is doing, while a model or its properties are in the editor. */
 export class StatusItem implements vscode.Disposable {
@@ -38,7 +38,7 @@ export class StatusItem implements vscode.Disposable {
 
   private place(): void {
     const document = vscode.window.activeTextEditor?.document;
-    if (this.isBusy || (document !== undefined && vscode.languages.match(documentSelector, document) > 0)) {
+    if (this.isBusy || (document !== undefined && isServed(document))) {
       this.item.show();
     } else {
       this.item.hide();

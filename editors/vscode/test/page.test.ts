@@ -4,7 +4,7 @@ import { content, page } from "../src/page";
 
 test("panel: text from a model stays text", () => {
   const text = '<img src="x">';
-  const markup = content({ title: text, index: 0, steps: [text], links: [null] }, text);
+  const markup = content({ title: text, id: 0, steps: [text], links: [null] }, text);
   assert.ok(!markup.includes("<img"));
   assert.equal(markup.split("&#60;img src=&#34;x&#34;&#62;").length, 4);
 });

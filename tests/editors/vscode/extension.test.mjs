@@ -1,7 +1,7 @@
 // The packed extension, with its bundled server, in one VS Code window. Opening a window is slow,
 // so the tests share it and run in order.
 import assert from "node:assert/strict";
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { setMachineSettings, startCodeServer } from "./code-server.mjs";
@@ -23,6 +23,7 @@ for (const [name, text] of Object.entries({
   "endless.prism": "dtmc\nmodule m x : int; [] true -> 0.5 : (x'=x+1) + 0.5 : true; endmodule\n",
   "new.pm": "",
   "panel.prism": example,
+  "root-contention.prism": readFileSync(new URL("../../../examples/root-contention.prism", import.meta.url), "utf8"),
   "running-example.prism": example,
   "timed-example.prism": readFileSync(new URL("../../../examples/timed-example.prism", import.meta.url), "utf8"),
   "running-example.props": "E [ F s=3 ]\n",
@@ -31,6 +32,7 @@ for (const [name, text] of Object.entries({
 })) {
   writeFileSync(join(folder, name), text);
 }
+cpSync(new URL("../models", import.meta.url), folder, { recursive: true });
 
 const code = await Workbench.open(await startCodeServer(), folder);
 after(() => code.close());
@@ -227,6 +229,10 @@ scenario("the panel shows a path and a plot, in the colours of the theme", async
 scenario("the status item tells of work and stops it, and a setting hides hints at once", async () => {
   await code.openFile("endless.prism");
   await eventually(() => code.status(), "endless.prism: exploring states");
+  // Standard progress would come after a delay.
+  await code.page.waitForTimeout(1500);
+  await code.screenshot("vscode-status");
+  assert.equal((await code.statusBar()).match(/exploring states/g).length, 1);
   await code.runCommand("Paramata: Stop Analysis");
   await eventually(() => code.status(), "Paramata");
   await eventually(() => code.line("dtmc"), /‹DTMC/);
@@ -251,10 +257,108 @@ scenario("formatting, renaming and completion work", async () => {
   await eventually(() => code.line("[]"), "[] x->true;");
 });
 
-scenario("the example of the walkthrough is answered without being saved", async () => {
-  await code.runCommand("Paramata: Open Example");
-  await eventually(() => code.line("// @check P"), /‹true for loss <= 0\.2/);
+scenario("with the focus in the panel, a command acts on the panel's file", async () => {
+  await code.openFile("panel.prism");
+  await code.clickLens("State graph");
+  await eventually(() => code.panelText("h1"), "State graph of panel.prism");
+  await code.openFile("die2.pm");
+  await eventually(() => code.line("dtmc"), /3 states/);
+  await code.focusPanel();
+  await code.runCommand("Paramata: Show Path");
+  await eventually(() => code.panelText("li"), /^start \(s=0\)\n/);
+  await code.closePanel();
+});
+
+scenario("the panel stays with its property as other paths come, and says when its own has gone", async () => {
+  await code.openFile("root-contention.prism");
+  await code.goTo({ line: 52, column: 1 });
+  await eventually(() => code.line("// @check A"), /true iff/);
+  await code.runCommand("Paramata: Show Path");
+  await eventually(() => code.panelText("li"), /wait 76[^]*wait 50/);
+  // This adds a warning further up, which has a path too.
+  await code.goTo({ line: 9, column: 23 });
+  await code.press("Delete");
+  await code.type("7");
+  await eventually(() => code.panelText(".current li"), /wait 77[^]*wait 50/);
+  // After a wait of 177 the goal is not reached by the time 150.
+  await code.goTo({ line: 9, column: 22 });
+  await code.type("1");
+  await code.goTo({ line: 52, column: 1 });
+  await eventually(() => code.line("// @check E [ F<="), /‹✗ false/);
+  await eventually(() => code.panelText("p"), /^Out of date/);
+  assert.match(await code.panelText("h1"), /F<=150/);
+  await code.screenshot("vscode-out-of-date");
+  await code.runCommand("File: Revert File");
+  await code.closePanel();
+});
+
+scenario("a shared property file follows the model in focus", async () => {
+  for (const [model, value] of [["die8.pm", "0.125"], ["die4.pm", "0.25"], ["die8.pm", "0.125"]]) {
+    await code.openFile(model);
+    await eventually(() => code.line("dtmc"), /3 states/);
+    await code.openFile("die.pctl");
+    await eventually(() => code.line("P=?"), `P=? [ F s=1 ] ‹▸ = ${value} · ${model}›`);
+  }
+});
+
+scenario("its lens and the palette offer the models", async () => {
+  await code.clickLens("Model: die8.pm (3 of 3) · switch");
+  await eventually(() => code.choices(), "die2.pm\ndie4.pm\ndie8.pmcurrent");
+  await code.screenshot("vscode-models");
+  await code.choose("die4.pm");
+  await eventually(() => code.line("P=?"), /= 0\.25 · die4\.pm/);
+  await code.runCommand("Paramata: Switch Model");
+  await eventually(() => code.choices(), /^die4\.pmcurrent$/m);
+  await code.choose("die2.pm");
+  await eventually(() => code.line("P=?"), /= 0\.5 · die2\.pm/);
+});
+
+scenario("a restarted server is told which model has the focus", async () => {
+  await code.openFile("die8.pm");
+  const before = serverProcesses().join();
+  await code.runCommand("Paramata: Restart Server");
+  await eventually(() => String([before, ""].includes(serverProcesses().join())), "false");
+  await eventually(() => code.line("dtmc"), /3 states/);
+  await code.openFile("die.pctl");
+  await eventually(() => code.line("P=?"), /= 0\.125 · die8\.pm/);
+});
+
+scenario("a lens gives the missing constants values, and a quick fix keeps them out of the file", async () => {
+  await code.openFile("counter.prism");
+  await eventually(() => code.line("// @check"), /‹○ needs N, MAX›/);
+  await code.screenshot("vscode-values");
+  await code.clickLens("Give N, MAX values");
+  await eventually(() => code.line("// @check"), /‹▸ = 1›/);
+  await code.runCommand("File: Revert File");
+  await eventually(() => code.line("// @check"), /‹○ needs N, MAX›/);
+  await code.goTo({ line: 2, column: 11 });
+  await code.quickFix(/paramata\.json/);
+  await eventually(() => code.line("// @check"), /‹▸ = 1/);
+  assert.match(readFileSync(join(folder, "paramata.json"), "utf8"), /MAX/);
+  assert.equal(await code.line("// @const"), "");
+});
+
+scenario("the walkthrough's steps tick as they are done, in an example that is never saved", async () => {
+  // Each earlier picture has ticked a step.
+  await code.runCommand("Developer: Reset Welcome Page Walkthrough Progress");
+  await code.runCommand("View: Close All Editors");
+  await code.reload();
+  await code.openWalkthrough("Get Started with Paramata");
+  await code.screenshot("vscode-walkthrough");
+  assert.equal(await code.tickedSteps(), "");
+  assert.equal(await code.walkthroughOverflow(), 0);
+  await code.page.locator(".getting-started-step .monaco-button", { hasText: "Open Example" }).click();
+  await eventually(() => code.line("// @check P"), /‹▸ true for loss <= 0\.2/);
+  await code.screenshot("vscode-example");
+  await code.goTo({ line: 26, column: 18 });
+  await code.quickFix(/tries/);
+  await eventually(() => code.line("// @check E"), /tries = 3 \] ‹. true/);
+  await code.clickLens("Plot");
+  await eventually(() => code.panelText("h1"), /./);
+  await code.closePanel();
   await code.runCommand("View: Revert and Close Editor");
+  await eventually(() => code.tickedSteps(), "Open a model and change it\nLook at an answer\nTake a quick fix");
+  await code.screenshot("vscode-walkthrough-done");
 });
 
 scenario("a server that cannot start is reported, and the setting takes effect at once", async () => {

@@ -32,7 +32,7 @@ export class Workbench {
 
   async reload() {
     await Promise.all([this.page.waitForEvent("load"), this.runCommand("Developer: Reload Window")]);
-    await this.editor.waitFor({ timeout: startUpPatienceMs });
+    await this.page.locator(".explorer-item").first().waitFor({ timeout: startUpPatienceMs });
   }
 
   screenshot(name) {
@@ -130,6 +130,55 @@ export class Workbench {
 
   status() {
     return textOf(this.page.locator('[id="paramata.paramata.status"]'));
+  }
+
+  statusBar() {
+    return textOf(this.page.locator(".statusbar-item:visible"));
+  }
+
+  /** The rows of the open quick pick, a line each. */
+  choices() {
+    return textOf(this.page.locator(".quick-input-list .monaco-list-row"));
+  }
+
+  choose(label) {
+    return this.#pick(label, label);
+  }
+
+  /** Takes the quick fix at the cursor whose title matches. */
+  async quickFix(title) {
+    await this.press("Control+.");
+    const row = this.page.locator(".action-widget .monaco-list-row", { hasText: title }).first();
+    // The menu ignores the mouse until that has moved.
+    await row.hover({ force: true });
+    await row.click();
+  }
+
+  async openWalkthrough(title) {
+    await this.runCommand("Welcome: Open Walkthrough...");
+    await this.#pick(title, title);
+    await this.panel().locator("h1").waitFor();
+  }
+
+  tickedSteps() {
+    return textOf(this.page.locator(".getting-started-step:has(.complete) .step-title"));
+  }
+
+  /** By how many pixels the page beside the walkthrough's steps is cut off at the right. */
+  walkthroughOverflow() {
+    return this.panel()
+      .locator("html, pre")
+      .evaluateAll((elements) => Math.max(...elements.map((it) => it.scrollWidth - it.clientWidth)));
+  }
+
+  async focusPanel() {
+    await this.panel().locator("h1").click();
+    await this.page.locator(".editor-group-container.active .tab.active", { hasText: "Paramata" }).waitFor();
+  }
+
+  async closePanel() {
+    await this.runCommand("View: Focus First Editor Group");
+    await this.runCommand("View: Close Editors in Other Groups");
   }
 
   clickLens(title) {
