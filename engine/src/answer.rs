@@ -111,6 +111,12 @@ impl ParameterSet {
         boxes.filter_map(|piece| (0..parameters.len()).map(|index| narrow(piece, index)).collect()).collect()
     }
 
+    /// Whether a parameter can be arbitrarily large within the set.
+    pub fn is_unbounded(&self, parameter: usize) -> bool {
+        let range = |piece: &Polyhedron| piece.range(&Linear::variable(parameter), &Budget::unlimited());
+        self.set.pieces().iter().any(|piece| range(piece).is_ok_and(|[_, high]| high.is_none()))
+    }
+
     /// Whether the set holds no valuation.
     pub fn is_empty(&self) -> bool {
         self.set.is_empty()

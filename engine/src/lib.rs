@@ -39,6 +39,7 @@
 mod analysis;
 mod answer;
 mod bulk;
+mod comparison;
 mod consistency;
 mod corners;
 mod distribution;

@@ -3,9 +3,12 @@
 mod cli;
 mod features;
 mod includes;
+mod kept;
 mod lsp;
+mod pairing;
 mod pictures;
 mod pipeline;
+mod recorded;
 mod relatives;
 mod source;
 mod workspace;

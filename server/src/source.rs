@@ -2,7 +2,7 @@
 //!
 //! Spans count bytes, ropes count characters and the protocol counts UTF-16 units. Only this module converts.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -93,6 +93,24 @@ pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
         &mut bytes,
     )?;
     Ok(bytes)
+}
+
+/// Writes a file, which at every moment has either its old or its new content. A link to it stays a link.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    if !path.exists() {
+        return std::fs::write(path, bytes);
+    }
+    let path = path.canonicalize()?;
+    let permissions = path.metadata()?.permissions();
+    if permissions.readonly() {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    draft.write_all(bytes)?;
+    draft.as_file().set_permissions(permissions)?;
+    draft.as_file().sync_all()?;
+    draft.persist(&path)?;
+    Ok(())
 }
 
 /// The encoding of a file and the length of its byte order mark: by that mark, else UTF-8, else Windows-1252.

@@ -1,4 +1,4 @@
-//! The files in play, whether open in an editor or on disk, and which belong together.
+//! The files in play, whether open in an editor or on disk.
 
 use std::collections::HashMap;
 use std::io;
@@ -6,10 +6,13 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use paramata_syntax::db::{self, Database, SourceFile};
-use paramata_syntax::{Code, Diagnostic, Language, Severity, Span, near_name, paired_model};
+use paramata_syntax::Language;
+use paramata_syntax::db::{Database, SourceFile};
 use salsa::Setter;
 
+use crate::includes::folder_of;
+use crate::kept::Kept;
+use crate::pairing::Listing;
 use crate::source::{Source, read_text};
 
 #[derive(Default)]
@@ -17,6 +20,8 @@ pub struct Workspace {
     pub db: Database,
     /// By `identity`. Salsa never frees an input, so each path keeps its own.
     entries: HashMap<PathBuf, Entry>,
+    listings: HashMap<(PathBuf, Language), Arc<Listing>>,
+    settings: HashMap<PathBuf, Option<Arc<Kept>>>,
 }
 
 /// The present version of a file.
@@ -24,6 +29,12 @@ pub struct Workspace {
 pub struct File {
     pub input: SourceFile,
     pub source: Arc<Source>,
+}
+
+impl PartialEq for File {
+    fn eq(&self, other: &File) -> bool {
+        self.input == other.input
+    }
 }
 
 struct Entry {
@@ -41,11 +52,12 @@ enum TextOrigin {
 impl Workspace {
     #[cfg(test)]
     pub fn with_database(db: Database) -> Workspace {
-        Workspace { db, entries: HashMap::new() }
+        Workspace { db, ..Workspace::default() }
     }
 
     /// Sets a text that takes the place of any file on disk.
     pub fn set(&mut self, source: Source) -> File {
+        self.listings.clear();
         self.store(source, TextOrigin::Editor)
     }
 
@@ -100,50 +112,27 @@ impl Workspace {
         file
     }
 
-    /// The model that a property file belongs to, or a diagnostic for the property file that says why none.
-    pub fn model_of(&mut self, properties: &File) -> Result<File, Diagnostic> {
-        let path = &properties.source.path;
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let takes_properties = |it: Language| it.property_language() == Some(properties.source.language);
-        let Some(span) = db::annotated_model(&self.db, properties.input) else {
-            let models = if Language::of_path(path).is_some() {
-                self.files_in(folder, takes_properties)
-            } else {
-                Vec::new()
-            };
-            let annotation =
-                if properties.source.language.is_imitator() { "(* @model FILE *)" } else { "// @model FILE" };
-            let message = format!(
-                "no model goes with these properties, so only their syntax is checked; name one with `{annotation}`"
-            );
-            let model = paired_model(path, &models).and_then(|model| self.load_model(model).ok());
-            return model.ok_or_else(|| Diagnostic::new(Code::MissingModel, Span::default(), message));
-        };
-        let written = span.of(&properties.source.text);
-        self.load_model(&folder.join(written)).map_err(|error| {
-            let models = self.files_in(folder, takes_properties);
-            let near = near_name(written, models.iter().filter_map(|model| model.file_name()?.to_str()));
-            let unread = Diagnostic::new(
-                Code::MissingModel,
-                span,
-                format!("cannot read the model `{written}`: {}", describe(&error)),
-            );
-            unread.with_severity(Severity::Warning).suggesting(span, near)
-        })
+    /// From now on folders and settings files are read again. Until then each is read once.
+    pub fn look_again(&mut self) {
+        self.listings.clear();
+        self.settings.clear();
     }
 
-    /// The property files in a model's folder, whichever model they belong to.
-    pub fn property_files_beside(&mut self, model: &File) -> Vec<File> {
-        let paths = self.files_in(model.source.path.parent().unwrap_or(Path::new("")), |it| !it.is_model());
-        paths.iter().filter_map(|path| self.load(path, Language::of_path(path)?).ok()).collect()
+    /// The files of a folder that have to do with one language of properties.
+    pub fn listing(&mut self, folder: &Path, language: Language) -> Arc<Listing> {
+        let key = (folder.to_owned(), language);
+        if let Some(known) = self.listings.get(&key) {
+            return known.clone();
+        }
+        let properties = self.files_in(folder, |it| it == language);
+        let models = self.files_in(folder, |it| it.property_language() == Some(language));
+        self.listings.entry(key).or_insert(Listing::new(models, properties).into()).clone()
     }
 
-    /// The property files in a model's folder that belong to it, by name.
-    pub fn properties_of(&mut self, model: &File) -> Vec<File> {
-        self.property_files_beside(model)
-            .into_iter()
-            .filter(|file| self.model_of(file).is_ok_and(|owner| owner.input == model.input))
-            .collect()
+    /// The settings file that counts for a file.
+    pub fn kept(&mut self, file: &Path) -> Option<Arc<Kept>> {
+        let folder = folder_of(file);
+        self.settings.entry(folder.to_owned()).or_insert_with(|| Kept::find(folder).map(Arc::new)).clone()
     }
 
     /// A model whose extension says nothing is taken for PRISM, as PRISM itself accepts any.

@@ -1,4 +1,5 @@
-//! What Paramata reads in comments: `@const`, `@param`, `@check`, `@synthesize` and `@model`.
+//! What Paramata reads in comments: `@const`, `@param`, `@check`, `@synthesize` and `@model`. `@expect` needs the
+//! properties, so `expected` reads it.
 //!
 //! A comment is never wrong to the file's own tool, and `@param n the size` may be plain documentation.
 //! So an annotation that cannot be read gets a warning, and is ignored.
@@ -7,7 +8,7 @@ use crate::bindings::{Binding, parse_values, split_name};
 use crate::suggest::near_name;
 use crate::{Bindings, Code, Diagnostic, Language, Span};
 
-const KEYWORDS: [&str; 5] = ["@const", "@param", "@check", "@synthesize", "@model"];
+const KEYWORDS: [&str; 6] = ["@const", "@param", "@check", "@synthesize", "@model", "@expect"];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Annotations {
@@ -33,7 +34,7 @@ pub(crate) fn read(
     let mut annotations = Annotations::default();
     for comment in comments {
         let content = comment.of(text).trim_start_matches(|c| marker.contains(c)).trim();
-        if !content.starts_with('@') {
+        if !content.starts_with('@') || content.starts_with("@expect(") || content.starts_with("@expect:") {
             continue;
         }
         let (keyword, argument) =
@@ -59,6 +60,7 @@ pub(crate) fn read(
 impl Annotations {
     fn add(&mut self, text: &str, language: Language, keyword: &str, argument: &str) -> Result<(), String> {
         match keyword {
+            "@expect" => {}
             "@const" => {
                 for (name, value) in parse_values(argument.trim_end_matches(';'))? {
                     self.bind(text, name, Binding::Value(value))?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use paramata_model::{End, Rational, Role, Value};
+use paramata_model::{End, Parameter, ParameterKind, Rational, Role, Value};
 
 /// What is said about some undefined constants, by name.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,6 +63,43 @@ impl Bindings {
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.given.keys().chain(self.roles.keys()).map(String::as_str)
+    }
+
+    pub fn with_value(mut self, name: &str, value: Value) -> Bindings {
+        self.insert(name, Binding::Value(value));
+        self
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.given.keys().filter_map(|name| Some((name.as_str(), self.value(name)?)))
+    }
+
+    pub fn value(&self, name: &str) -> Option<&Value> {
+        if let Binding::Value(value) = self.get(name)? { Some(value) } else { None }
+    }
+
+    /// The values, as in `N = 4, p = 0.3`.
+    pub fn show_values(&self) -> String {
+        self.values().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The value or the range that a name is given, as in `N = 4` or `p in [0.1, 0.9]`.
+    pub fn show(&self, name: &str) -> Option<String> {
+        Some(match self.get(name)? {
+            Binding::Value(value) => format!("{name} = {value}"),
+            Binding::Range(low, high) => {
+                let whole = Parameter::new(name, ParameterKind::Timing);
+                format!(
+                    "{name} in {}",
+                    Parameter { low: Some(low.clone()), high: high.clone(), ..whole }.show_range()
+                )
+            }
+        })
+    }
+
+    /// Whether a name is given a value or a range.
+    pub fn has(&self, name: &str) -> bool {
+        self.given.contains_key(name)
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Binding> {

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use paramata_model::{Model, Origin, Query};
+use paramata_model::{Model, Origin, Query, Value};
 use rustc_hash::FxHashMap;
 
 use crate::prism::{Question, Scope};
-use crate::{Diagnostic, Span, Symbols};
+use crate::{Diagnostic, ExpectedResult, Span, Symbols};
 
 /// What an editor shows about a file without any analysis.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,46 @@ pub struct FileFacts {
     pub hints: Vec<ValueHint>,
     /// The constants that the text leaves without a value, whether or not one was given later.
     pub undefined_constants: Vec<String>,
+    /// Those that must be given one, once for the model or for each property that needs it.
+    pub missing: Vec<MissingConstant>,
+    /// The values of a property file's own constants.
+    pub constants: Vec<(String, Value)>,
+    /// By property, and for each in the order of the text.
+    pub expected: Vec<ExpectedResult>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MissingConstant {
+    pub name: String,
+    pub sort: Sort,
+    /// The property that needs it, unless the model does.
+    pub property: Option<Span>,
+}
+
+/// The values that a constant can take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Bool,
+    Int,
+    Real,
+}
+
+/// How well the names of a property file suit a model.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Fit {
+    /// The names that the model lacks, or that both declare.
+    pub misfits: Vec<String>,
+    /// How many of the model's names the file uses.
+    pub shared: usize,
+    /// Whether the model has errors, which may hide that it lacks a name.
+    pub is_doubtful: bool,
+}
+
+impl Fit {
+    /// Whether every name resolves.
+    pub fn is_good(&self) -> bool {
+        self.misfits.is_empty() && (self.shared > 0 || !self.is_doubtful)
+    }
 }
 
 /// The value of a constant that is defined by a calculation.
@@ -75,6 +115,16 @@ impl CompiledModel {
         });
         origins.for_each(|origin| *counts.entry(self.span_of(origin)).or_default() += 1);
         counts
+    }
+
+    /// The value of a constant that properties may use.
+    pub fn constant(&self, name: &str) -> Option<&Value> {
+        self.scope.constant(name)
+    }
+
+    /// The content of the `comment` of the JANI property with this index.
+    pub fn comment_of(&self, property: usize) -> Option<Span> {
+        self.questions.get(property)?.comment
     }
 
     pub fn span_of(&self, origin: Origin) -> Span {

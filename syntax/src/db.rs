@@ -4,6 +4,7 @@
 //! `reuse` spares the work on parts that an edit has left alone. Results with spans change at every edit and are not
 //! compared. [`model`] has none, so whatever depends on it alone survives an edit to a comment or to spacing.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use paramata_model::Model;
@@ -13,8 +14,8 @@ use crate::annotation::{self, Annotations};
 use crate::limits::MAX_FILE_BYTES;
 use crate::reuse::Memory;
 use crate::{
-    Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, Language, Link, Span, Unit, imitator,
-    jani, pasted, pat, pimc, prism, symbols,
+    Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, FileFacts, Fit, Home, Language, Link,
+    Span, Unit, expected, imitator, jani, pasted, pat, pimc, prism, symbols,
 };
 
 #[salsa::db]
@@ -216,54 +217,102 @@ pub fn compile_properties(
 ) -> Arc<CompiledProperties> {
     // A text from `--property` is in the language of its model.
     let language = model.as_ref().map_or(file, |(model, _)| *model).language(db);
-    let mut compiled = lower_properties(db, file, model, overrides);
-    pasted::explain(
-        &unit(db, file).text,
-        &parse(db, file).comments,
-        language,
-        &mut compiled.facts.diagnostics,
-    );
+    let (unit, parsed) = (unit(db, file), parse(db, file));
+    let compiled_model = model.as_ref().map(|(model, bindings)| compile_model(db, *model, bindings.clone()));
+    let mut compiled = match (&model, &compiled_model) {
+        (Some((model, _)), Some(it)) if language.has_processes() && file == *model => it.assertions.clone(),
+        (Some((model, overrides)), _)
+            if let parsed @ Parsed { model: Some(ModelTree::Pat(tree)), .. } = parse(db, *model) =>
+        {
+            let bindings = parsed.annotations.bindings.clone().overridden_by(overrides);
+            pat::lower_questions(tree, parsed.input(&self::unit(db, *model).text, &bindings), file.text(db))
+        }
+        _ => lower_properties(db, file, compiled_model.as_deref(), &overrides),
+    };
+    expected::attach(&unit.text, &parsed.comments, compiled_model.as_deref(), &mut compiled);
+    for (index, question) in compiled_model
+        .iter()
+        .filter(|_| file.language(db) == Language::Jani)
+        .flat_map(|it| &it.questions)
+        .enumerate()
+    {
+        question
+            .comment
+            .into_iter()
+            .for_each(|it| expected::attach_in_string(&unit.text, index, it, &mut compiled));
+    }
+    pasted::explain(&unit.text, &parsed.comments, language, &mut compiled.facts.diagnostics);
     Arc::new(compiled)
 }
 
+/// Only what properties see of a model. It is kept for every model of a folder, which whole models are not.
+#[salsa::tracked(no_eq)]
+fn offered_names(db: &dyn salsa::Database, model: SourceFile) -> (CompiledModel, bool) {
+    let whole = compile_model(db, model, Bindings::default());
+    let undefined_constants = whole.facts.undefined_constants.clone();
+    let offered = CompiledModel {
+        facts: FileFacts { undefined_constants, ..FileFacts::default() },
+        scope: whole.scope.clone(),
+        automata_scope: whole.automata_scope.clone(),
+        ..CompiledModel::default()
+    };
+    (offered, whole.facts.diagnostics.iter().any(Diagnostic::is_error))
+}
+
+/// Whether the names of a property file resolve in a model.
+#[salsa::tracked]
+pub fn fit(db: &dyn salsa::Database, properties: SourceFile, model: SourceFile) -> Fit {
+    let (offered, is_doubtful) = offered_names(db, model);
+    let (facts, unit) =
+        (lower_properties(db, properties, Some(offered), &Bindings::default()).facts, unit(db, properties));
+    let is_misfit = |it: &&Diagnostic| match it.code {
+        Code::UnknownName => it.is_error(),
+        Code::DuplicateName => it.related.iter().any(|first| first.home == Home::Model),
+        _ => false,
+    };
+    let misfits: BTreeSet<&str> =
+        facts.diagnostics.iter().filter(is_misfit).map(|it| it.span.of(&unit.text)).collect();
+    let shared = facts.symbols.references.iter().map(|it| it.symbol).filter(|it| it.home == Home::Model);
+    Fit {
+        misfits: misfits.into_iter().map(str::to_owned).collect(),
+        shared: shared.collect::<FxHashSet<_>>().len(),
+        is_doubtful: *is_doubtful,
+    }
+}
+
+/// For any language but PAT's, whose questions are lowered together with their model.
 fn lower_properties(
     db: &dyn salsa::Database,
     file: SourceFile,
-    model: Option<(SourceFile, Bindings)>,
-    overrides: Bindings,
+    model: Option<&CompiledModel>,
+    overrides: &Bindings,
 ) -> CompiledProperties {
     let (text, parsed) = (&**file.text(db), parse(db, file));
-    if let Some((model, overrides)) = &model
-        && let parsed @ Parsed { model: Some(ModelTree::Pat(tree)), .. } = parse(db, *model)
-    {
-        if file == *model {
-            return compile_model(db, file, overrides.clone()).assertions.clone();
-        }
-        let (unit, bindings) =
-            (unit(db, *model), parsed.annotations.bindings.clone().overridden_by(overrides));
-        return pat::lower_questions(tree, parsed.input(&unit.text, &bindings), text);
-    }
-    let model = model.map(|(model, bindings)| compile_model(db, model, bindings));
-    let bindings = parsed.annotations.bindings.clone().overridden_by(&overrides);
+    let bindings = parsed.annotations.bindings.clone().overridden_by(overrides);
     let annotated = if file.language(db).is_model() { &[][..] } else { &parsed.annotations.names };
     let input = Input { text, bindings: &bindings, annotated, errors: &parsed.property_errors };
-    if file.language(db).is_imitator() || model.as_ref().is_some_and(|model| model.automata_scope.is_some()) {
+    if file.language(db).is_imitator() || model.is_some_and(|model| model.automata_scope.is_some()) {
         let (unit, parts) = (unit(db, file), imitator_parts(db, file));
         // What PRISM's grammar made of a text from `--property` does not count.
         let errors = if file.language(db).is_imitator() || parts.is_empty() { input.errors } else { &[] };
         let input = Input { text: &unit.text, errors, ..input };
-        return imitator::lower_properties(&parts, model.as_deref(), input);
+        return imitator::lower_properties(&parts, model, input);
     }
-    if let Some(model) = model.as_ref().filter(|_| file.language(db) == Language::Jani) {
+    if let Some(model) = model.filter(|_| file.language(db) == Language::Jani) {
         return prism::lower_questions(&model.questions, &model.scope, input);
     }
-    let scope = model.as_ref().map(|model| &model.scope);
+    let scope = model.map(|model| &model.scope);
     prism::lower_properties(&parsed.properties, &parsed.comments, scope, input)
 }
 
 /// The values and ranges that the file's annotations give.
 pub fn annotated_bindings(db: &dyn salsa::Database, file: SourceFile) -> &Bindings {
     &parse(db, file).annotations.bindings
+}
+
+/// The name in each of the file's `@const` and `@param` annotations.
+pub fn annotated_names(db: &dyn salsa::Database, file: SourceFile) -> &[Span] {
+    &parse(db, file).annotations.names
 }
 
 /// The path in a property file's `@model` annotation.

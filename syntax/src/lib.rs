@@ -5,12 +5,14 @@
 //! Whatever the text, they give a result; they need [`limits::STACK_BYTES`] of stack.
 
 mod annotation;
+mod args;
 mod bindings;
 mod code;
 mod compiled;
 pub mod db;
 mod diagnostic;
 pub mod editing;
+mod expected;
 mod export;
 mod formalism;
 mod grammar;
@@ -18,7 +20,6 @@ mod imitator;
 mod jani;
 mod language;
 pub mod limits;
-mod pairing;
 mod parsing;
 mod pasted;
 mod pat;
@@ -32,13 +33,17 @@ mod symbols;
 mod unit;
 mod valuation;
 
+pub use args::{MAX_RECORDED_RUNS, recorded_runs};
 pub use bindings::Bindings;
 pub use code::Code;
-pub use compiled::{CompiledModel, CompiledProperties, FileFacts, Property, ValueHint};
+pub use compiled::{
+    CompiledModel, CompiledProperties, FileFacts, Fit, MissingConstant, Property, Sort, ValueHint,
+};
 pub use diagnostic::{Diagnostic, Fix, Home, Related, Severity};
+pub use expected::{Expected, ExpectedResult};
 pub use export::{Export, Written, real as write_prism_number, write_dot, write_prism};
+pub use formalism::spelt_out;
 pub use language::Language;
-pub use pairing::paired_model;
 pub use span::{Span, line_ending};
 pub use suggest::near_name;
 pub use symbols::{Reference, Symbol, SymbolId, SymbolKind, Symbols};

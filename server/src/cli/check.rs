@@ -3,10 +3,12 @@
 use std::io::{IsTerminal, Write};
 
 use paramata_engine::Options;
-use paramata_syntax::Severity;
+use paramata_syntax::{Code, Diagnostic};
+use serde_json::Value;
 
-use super::{CheckOptions, Exit, Format, inputs, json, sarif, text};
-use crate::pipeline::{self, Report, Results, Subject, Worker};
+use super::inputs::Inputs;
+use super::{CheckOptions, Exit, Format, json, sarif, text};
+use crate::pipeline::{self, Report, Results, Subject, Task, Worker};
 use crate::source::Source;
 
 /// One subject with all that was found.
@@ -19,25 +21,68 @@ pub(super) struct Checked {
 }
 
 pub(super) fn run(options: &CheckOptions) -> Result<Exit, String> {
-    let fatal = if options.deny_warnings { Severity::Warning } else { Severity::Error };
-    let (mut exit, mut entries, mut tally) = (Exit::Clean, Vec::new(), text::Tally::default());
-    for subject in inputs::subjects(options)? {
+    let (mut exit, mut output, mut unanswered) = (Exit::Clean, Output::new(options), 0);
+    for subject in Inputs::gather(options)?.subjects()? {
         let checked = check(subject, options);
-        if checked.report.diagnostics.iter().any(|diagnostic| diagnostic.item.severity <= fatal) {
+        if checked.report.diagnostics.iter().any(|diagnostic| diagnostic.item.severity <= options.fatal()) {
             exit = Exit::Findings;
         }
-        match options.format {
-            Format::Text => print(&text::entry(&checked, &mut tally))?,
-            Format::Json => entries.push(json::entry(&checked, !options.static_only)),
-            Format::Sarif => entries.extend(sarif::results(&checked)),
-        }
+        unanswered += checked.unanswered();
+        output.add(&checked)?;
     }
-    match options.format {
-        Format::Text => print(&format!("{tally}\n"))?,
-        Format::Json => print(&format!("{:#}\n", json::document(entries)))?,
-        Format::Sarif => print(&format!("{:#}\n", sarif::document(entries)))?,
+    output.finish()?;
+    if options.require_answers && unanswered > 0 {
+        eprintln!(
+            "paramata: {} no complete answer, which `--require-answers` asks for",
+            text::have(unanswered, "question")
+        );
+        exit = Exit::Findings;
     }
     Ok(exit)
+}
+
+/// Standard output, in the format that the options choose.
+pub(super) struct Output<'a> {
+    options: &'a CheckOptions,
+    entries: Vec<Value>,
+    tally: text::Tally,
+    /// With `--quiet`: for each answer, its model and its line.
+    answers: Vec<(String, String)>,
+}
+
+impl Output<'_> {
+    pub fn new(options: &CheckOptions) -> Output<'_> {
+        Output { options, entries: Vec::new(), tally: text::Tally::default(), answers: Vec::new() }
+    }
+
+    pub fn add(&mut self, checked: &Checked) -> Result<(), String> {
+        match self.options.format {
+            Format::Text if self.options.quiet => {
+                let is_fatal = |it: &Diagnostic| it.severity <= self.options.fatal();
+                text::diagnostics(checked, is_fatal).inspect(|shown| eprintln!("{shown}\n"));
+                self.answers.extend(text::answers(checked));
+            }
+            Format::Text => print(&text::entry(checked, &mut self.tally))?,
+            Format::Json => self.entries.push(json::entry(checked, !self.options.static_only)),
+            Format::Sarif => self.entries.extend(sarif::results(checked)),
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<(), String> {
+        match self.options.format {
+            Format::Text if self.options.quiet => {
+                let is_of_one = self.answers.iter().all(|it| it.0 == self.answers[0].0);
+                let line = |(model, answer): &(String, String)| {
+                    if is_of_one { format!("{answer}\n") } else { format!("{model}: {answer}\n") }
+                };
+                print(&self.answers.iter().map(line).collect::<String>())
+            }
+            Format::Text => print(&format!("{}\n", self.tally)),
+            Format::Json => print(&format!("{:#}\n", json::document(self.entries))),
+            Format::Sarif => print(&format!("{:#}\n", sarif::document(self.entries))),
+        }
+    }
 }
 
 /// A reader that has seen enough, such as `head`, is no failure.
@@ -51,27 +96,35 @@ pub(super) fn print(text: &str) -> Result<(), String> {
 }
 
 pub(super) fn check(subject: Subject, options: &CheckOptions) -> Checked {
+    check_only(subject, options, |_, _| true)
+}
+
+/// Asks only some properties, each known by the index of its file and its own.
+pub(super) fn check_only(
+    subject: Subject,
+    options: &CheckOptions,
+    is_asked: impl Fn(usize, usize) -> bool,
+) -> Checked {
     let (mut results, mut implementation) = (Results::default(), None);
     if let Some(model) = subject.explorable().filter(|_| !options.static_only) {
         let budget = options.budget();
         let mut chosen = Options::default();
         (chosen.method, chosen.coverage) = (options.method, options.coverage);
-        let (mut worker, tasks) = (Worker::new(model), subject.tasks());
-        for (index, task) in tasks.iter().enumerate() {
-            if results.has(task) {
-                continue;
+        let mut worker = Worker::new(model);
+        let mut perform = |tasks: Vec<Task>, results: &mut Results| {
+            for (index, task) in tasks.iter().enumerate() {
+                if results.has(task) {
+                    continue;
+                }
+                let path = model.file.source.path.display();
+                show_progress(&format!("{path}: {} ({} of {})", task.activity(), index + 1, tasks.len()));
+                // A hard question must leave some time for those after it.
+                let share = if index + 1 == tasks.len() { 100 } else { 75 };
+                results.record(worker.perform(task, chosen, &budget.time_share(share)));
             }
-            show_progress(&format!(
-                "{}: {} ({} of {})",
-                model.file.source.path.display(),
-                task.activity(),
-                index + 1,
-                tasks.len()
-            ));
-            // A hard question must leave some time for those after it.
-            let share = if index + 1 == tasks.len() { 100 } else { 75 };
-            results.record(worker.perform(task, chosen, &budget.time_share(share)));
-        }
+        };
+        perform(subject.tasks_for(is_asked), &mut results);
+        perform(subject.follow_ups(&results), &mut results);
         if options.implementation {
             let consistency = results.model.as_ref().map(|it| &it.consistency);
             implementation =
@@ -92,6 +145,22 @@ fn show_progress(message: &str) {
 }
 
 impl Checked {
+    /// How many questions have no complete answer, or were never asked.
+    pub fn unanswered(&self) -> usize {
+        let written: usize = self.subject.properties.iter().map(|it| it.compiled.properties.len()).sum();
+        let asked = self.report.outcomes.iter().filter(|it| it.property.is_some()).count();
+        let is_lost = |it: &Diagnostic| match it.code {
+            Code::InvalidAnnotation => {
+                ["`@check`", "`@synthesize`"].iter().any(|word| it.message.contains(word))
+            }
+            // A file that is named like the model's own, and does not suit it.
+            Code::MissingModel => written == 0 && self.subject.model.is_ok(),
+            _ => false,
+        };
+        let lost = self.report.diagnostics.iter().filter(|it| is_lost(&it.item)).count();
+        self.report.outcomes.iter().filter(|it| !it.is_complete()).count() + (written - asked) + lost
+    }
+
     /// The file that the entry is named after.
     pub fn source(&self) -> &Source {
         self.subject

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use paramata_engine::model::{Budget, Int, Method, ModelKind};
 use paramata_engine::{Analysis, Induced, Options, Status, by_corners, state_graph};
-use paramata_syntax::{Export, Written, write_dot};
+use paramata_syntax::{Diagnostic, Export, Written, write_dot};
 
 use super::{CheckOptions, Exit, check, inputs, text};
 use crate::pipeline::{ModelPart, Results, Subject, Task, Worker, reason};
@@ -15,7 +15,7 @@ const MAX_DRAWN_STATES: usize = 10_000;
 
 #[derive(Args)]
 #[command(mut_args = |it: clap::Arg| {
-    let is_for_answers = ["format", "static_only", "coverage", "deny_warnings", "implementation"].contains(&it.get_id().as_str());
+    let is_for_answers = ["format", "static_only", "coverage", "deny_warnings", "implementation", "require_answers", "quiet"].contains(&it.get_id().as_str());
     match it.get_id().as_str() {
         "paths" => it.num_args(1).value_name("FILE").help("A model, or a property file with its model"),
         "method" => it.help("With digital or backward, write the finite process for a timed model's probability"),
@@ -53,7 +53,7 @@ pub(super) fn run(mut options: ExportOptions) -> Result<Exit, String> {
     }
     options.check.static_only = true;
     let checked = check::check(inputs::only_subject(&options.check, "an export")?, &options.check);
-    if let Some(errors) = text::errors(&checked) {
+    if let Some(errors) = text::diagnostics(&checked, Diagnostic::is_error) {
         eprintln!("{errors}");
         return Ok(Exit::Findings);
     }

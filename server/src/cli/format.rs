@@ -1,6 +1,5 @@
 //! `paramata fmt`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -9,7 +8,7 @@ use paramata_syntax::{Language, editing};
 use super::Exit;
 use super::check::print;
 use super::inputs::{our_files, unreadable};
-use crate::source::{Source, decode, encode_like, read_bytes};
+use crate::source::{Source, decode, encode_like, read_bytes, replace_file};
 use crate::workspace::{Workspace, describe};
 
 #[derive(Args)]
@@ -72,22 +71,7 @@ fn format_file(path: &Path, options: &FormatOptions) -> Result<Exit, String> {
     if options.check {
         return print(&format!("{shown}\n")).map(|()| Exit::Findings);
     }
-    replace(path, &encode_like(&bytes, &formatted))
+    replace_file(path, &encode_like(&bytes, &formatted))
         .map_err(|error| format!("cannot write {shown}: {}", describe(&error)))?;
     Ok(Exit::Clean)
-}
-
-/// At every moment the file has either its old or its new content. A link to it stays a link.
-fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    let path = path.canonicalize()?;
-    let permissions = path.metadata()?.permissions();
-    if permissions.readonly() {
-        return Err(std::io::ErrorKind::PermissionDenied.into());
-    }
-    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    draft.write_all(bytes)?;
-    draft.as_file().set_permissions(permissions)?;
-    draft.as_file().sync_all()?;
-    draft.persist(&path)?;
-    Ok(())
 }

@@ -1,12 +1,13 @@
 //! From paths and options to the subjects to check.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use paramata_syntax::db::{self, SourceFile};
-use paramata_syntax::{Bindings, Diagnostic, Language, near_name};
+use paramata_syntax::{Bindings, Code, Diagnostic, Language, Span, near_name};
 
 use super::CheckOptions;
+use crate::pairing::{file_name, misfit};
 use crate::pipeline::Subject;
 use crate::source::Source;
 use crate::workspace::{File, Workspace, describe, files_under};
@@ -17,49 +18,15 @@ struct Request {
     properties: Vec<File>,
 }
 
-/// Fails with a message if a file cannot be read or an option makes no sense.
-pub(super) fn subjects(options: &CheckOptions) -> Result<Vec<Subject>, String> {
-    let mut bindings = Bindings::default();
-    options
-        .ranges
-        .iter()
-        .try_for_each(|range| bindings.add_parameter(range))
-        .map_err(|error| format!("--param: {error}"))?;
-    options
-        .constants
-        .iter()
-        .try_for_each(|values| bindings.add_values(values))
-        .map_err(|error| format!("--const: {error}"))?;
-
-    let mut inputs = Inputs::default();
-    inputs.asked = inputs.asked_by_options(options)?;
-    for path in &options.paths {
-        if !path.is_dir() {
-            inputs.add_file(path)?;
-            continue;
-        }
-        let found = inputs.add_folder(path)?;
-        if !found {
-            return Err(format!("there is no model under {}", path.display()));
-        }
-    }
-    let mut subjects: Vec<Subject> = inputs
-        .requests
-        .iter()
-        .flat_map(|request| request.subjects(&mut inputs.workspace, &bindings))
-        .collect();
-    for part in subjects.iter_mut().flat_map(|subject| &mut subject.properties) {
-        let names_its_model = db::annotated_model(&inputs.workspace.db, part.file.input).is_some();
-        part.is_guessed = !names_its_model && !inputs.named.contains(&part.file.input);
-    }
-    check_names(&bindings, &subjects)?;
-    Ok(subjects)
-}
-
 /// For a command that makes one `product`.
 pub(super) fn only_subject(options: &CheckOptions, product: &str) -> Result<Subject, String> {
-    let mut subjects = subjects(options)?.into_iter();
-    subjects.next().filter(|_| subjects.next().is_none()).ok_or_else(|| {
+    let mut inputs = Inputs::gather(options)?;
+    let mut subjects = inputs.subjects()?;
+    if subjects.len() > 1 {
+        inputs.drop_shared_files();
+        subjects = inputs.subjects()?;
+    }
+    subjects.pop().filter(|_| subjects.is_empty()).ok_or_else(|| {
         format!(
             "{product} is of one model with one set of constants; name it, and use `--props` or `--property`"
         )
@@ -67,13 +34,19 @@ pub(super) fn only_subject(options: &CheckOptions, product: &str) -> Result<Subj
 }
 
 #[derive(Default)]
-struct Inputs {
+pub(super) struct Inputs {
     workspace: Workspace,
+    /// What the options say of constants.
+    bindings: Bindings,
     requests: Vec<Request>,
     /// The properties that options ask in place of the models' own.
     asked: Option<Vec<File>>,
     /// The files that the paths and options name, or that lie in a folder which they name.
     named: HashSet<SourceFile>,
+    /// The property files that turned up without a model.
+    unpaired: Vec<(File, Diagnostic)>,
+    /// For a model, the files that are named like its own and do not suit it.
+    passed_over: HashMap<SourceFile, Vec<Diagnostic>>,
 }
 
 /// The models and property files under a folder. Sorted.
@@ -90,6 +63,97 @@ pub(super) fn unreadable(path: &Path) -> impl Fn(std::io::Error) -> String {
 }
 
 impl Inputs {
+    /// Fails with a message if a file cannot be read or an option makes no sense.
+    pub fn gather(options: &CheckOptions) -> Result<Inputs, String> {
+        let mut inputs = Inputs::default();
+        for range in &options.ranges {
+            inputs.bindings.add_parameter(range).map_err(|error| format!("--param: {error}"))?;
+        }
+        for values in &options.constants {
+            inputs.bindings.add_values(values).map_err(|error| format!("--const: {error}"))?;
+        }
+        inputs.asked = inputs.asked_by_options(options)?;
+        let files =
+            options.paths.iter().map(|path| (!path.is_dir()).then(|| inputs.load_named(path)).transpose());
+        let files: Vec<Option<File>> = files.collect::<Result<_, _>>()?;
+        let (models, properties): (Vec<&File>, Vec<&File>) =
+            files.iter().flatten().partition(|it| it.source.language.is_model());
+        let pairs: HashMap<SourceFile, Result<Vec<File>, Diagnostic>> =
+            properties.iter().map(|file| (file.input, inputs.models_among(&models, file))).collect();
+        for (path, file) in options.paths.iter().zip(&files) {
+            match file.as_ref().map(|file| (file, pairs.get(&file.input))) {
+                None => inputs.add_folder(path)?,
+                Some((file, Some(Ok(models)))) => {
+                    models
+                        .iter()
+                        .for_each(|model| inputs.request(Ok(model.clone()), file.clone(), Vec::new()));
+                }
+                Some((file, Some(Err(unpaired)))) => {
+                    inputs.request(Err(unpaired.clone()), file.clone(), Vec::new())
+                }
+                Some((model, None)) => {
+                    let has_named_file = pairs.values().flatten().any(|models| models.contains(model));
+                    inputs.add_model(model, has_named_file, options.require_answers);
+                }
+            }
+        }
+        Ok(inputs)
+    }
+
+    /// Fails if the options give a value to a name that no file leaves undefined.
+    pub fn subjects(&mut self) -> Result<Vec<Subject>, String> {
+        let mut subjects = Vec::new();
+        for request in &self.requests {
+            subjects.extend(request.subjects(&mut self.workspace, &self.bindings));
+        }
+        for (file, reason) in self.unpaired.iter().filter(|(file, _)| !self.named.contains(&file.input)) {
+            let files = std::slice::from_ref(file);
+            subjects.push(Subject::new(&mut self.workspace, Err(reason.clone()), files, &self.bindings));
+        }
+        subjects.iter_mut().for_each(|subject| self.complete(subject));
+        check_names(&self.bindings, &subjects)?;
+        Ok(subjects)
+    }
+
+    /// The model of a subject with some of its files, and with more values.
+    pub fn subject_with(&mut self, whole: &Subject, files: &[File], values: &Bindings) -> Subject {
+        let model = whole.model.as_ref().map(|it| it.file.clone()).map_err(Diagnostic::clone);
+        let mut subject =
+            Subject::new(&mut self.workspace, model, files, &self.bindings.clone().overridden_by(values));
+        self.complete(&mut subject);
+        subject
+    }
+
+    /// Finds out which of a subject's files are for other models too.
+    pub fn note_sharers(&mut self, subject: &mut Subject) {
+        let Ok(model) = &subject.model else { return };
+        for part in subject.properties.iter_mut().filter(|it| !it.file.source.language.is_model()) {
+            let mut models = self.workspace.models_of(&part.file).unwrap_or_default();
+            models.extend((!models.contains(&model.file)).then(|| model.file.clone()));
+            part.shared_by = if models.len() > 1 { models } else { Vec::new() };
+        }
+    }
+
+    fn complete(&self, subject: &mut Subject) {
+        for part in &mut subject.properties {
+            let names_its_model = db::annotated_model(&self.workspace.db, part.file.input).is_some();
+            part.is_guessed =
+                !(names_its_model && subject.model.is_ok() || self.named.contains(&part.file.input));
+        }
+        let passed_over = subject.model.iter().filter_map(|it| self.passed_over.get(&it.file.input));
+        subject.notices.extend(passed_over.flatten().cloned());
+    }
+
+    /// Keeps the files that were named, and those that are a model's own.
+    fn drop_shared_files(&mut self) {
+        self.unpaired.clear();
+        for Request { model, properties } in &mut self.requests {
+            properties.retain(|it| {
+                self.named.contains(&it.input) || self.workspace.owner_of(it) == model.clone().ok()
+            });
+        }
+    }
+
     fn asked_by_options(&mut self, options: &CheckOptions) -> Result<Option<Vec<File>>, String> {
         let file = options.props.as_ref().map(|path| self.load_properties(path));
         let file = file.transpose()?;
@@ -112,12 +176,9 @@ impl Inputs {
         self.workspace.load(path, language).map_err(unreadable(path))
     }
 
-    fn add_file(&mut self, path: &Path) -> Result<(), String> {
+    fn load_named(&mut self, path: &Path) -> Result<File, String> {
         if Language::of_path(path).is_some_and(|it| !it.is_model()) {
-            let file = self.load_properties(path)?;
-            let model = self.workspace.model_of(&file);
-            self.request(model, file, Vec::new());
-            return Ok(());
+            return self.load_properties(path);
         }
         if Language::of_path(path).is_none() && path.exists() {
             let known = Language::extensions().collect::<Vec<_>>().join(" .");
@@ -126,10 +187,71 @@ impl Inputs {
                 path.display()
             ));
         }
-        let model = self.load_whole(path)?;
-        let paired = if self.asked.is_some() { Vec::new() } else { self.workspace.properties_of(&model) };
-        self.request(Ok(model.clone()), model, paired);
-        Ok(())
+        self.load_whole(path)
+    }
+
+    /// The models for a property file that is named together with these.
+    fn models_among(&mut self, named: &[&File], properties: &File) -> Result<Vec<File>, Diagnostic> {
+        let takes_it = |it: &File| match it.source.language {
+            Language::Jani => properties.source.language == Language::PrismProperties,
+            language => language.property_language() == Some(properties.source.language),
+        };
+        let mut named: Vec<File> = named.iter().copied().filter(|it| takes_it(it)).cloned().collect();
+        named.dedup();
+        let owner = self.workspace.owner_of(properties);
+        // A list of changed files may hold a model and the properties of another, which keep to their own.
+        if let [only] = &named[..]
+            && (owner.is_none() || self.workspace.fit(properties, only).is_good())
+        {
+            return Ok(named);
+        }
+        let usual = self.workspace.models_of(properties);
+        let mut chosen: Vec<File> = usual
+            .iter()
+            .flatten()
+            .filter(|it| named.contains(it) || owner.as_ref() == Some(it))
+            .cloned()
+            .collect();
+        if chosen.is_empty() {
+            chosen.extend(named.iter().filter(|it| self.workspace.fit(properties, it).is_good()).cloned());
+        }
+        if chosen.is_empty() || named.is_empty() { usual } else { Ok(chosen) }
+    }
+
+    /// With a property file named beside it, a model gets no other file but those that are its own.
+    fn add_model(&mut self, model: &File, has_named_file: bool, seeks_unpaired: bool) {
+        let mut paired = if self.asked.is_some() { Vec::new() } else { self.workspace.properties_of(model) };
+        if has_named_file {
+            paired.retain(|it| self.workspace.owner_of(it).as_ref() == Some(model));
+        } else if self.asked.is_none() {
+            for file in self.workspace.property_files_beside(model).iter().filter(|it| !paired.contains(it)) {
+                let is_of_its_kind = model.source.language.property_language() == Some(file.source.language);
+                if is_of_its_kind && (seeks_unpaired || !self.workspace.family(file).is_empty()) {
+                    self.look_for_models(file, seeks_unpaired);
+                }
+            }
+        }
+        self.request(Ok(model.clone()), model.clone(), paired);
+    }
+
+    /// The models of a property file that no path names. Notes those that it passes over, and whether it has none.
+    fn look_for_models(&mut self, file: &File, notes_unpaired: bool) -> Vec<File> {
+        let models = self.workspace.models_of(file).unwrap_or_else(|reason| {
+            let is_new =
+                notes_unpaired && self.asked.is_none() && self.unpaired.iter().all(|it| it.0 != *file);
+            self.unpaired.extend(is_new.then(|| (file.clone(), reason)));
+            Vec::new()
+        });
+        let has_owner = self.workspace.owner_of(file).is_some();
+        for (model, fit) in
+            self.workspace.family(file).iter().filter(|it| !has_owner && !models.contains(&it.0))
+        {
+            let message =
+                format!("{} is not asked of this model, which {}", file_name(&file.source.path), misfit(fit));
+            let notice = Diagnostic::new(Code::MissingModel, Span::default(), message);
+            self.passed_over.entry(model.input).or_default().push(notice);
+        }
+        models
     }
 
     /// A model, or the one that it is a fragment of.
@@ -138,8 +260,7 @@ impl Inputs {
         Ok(self.workspace.whole_of(&file))
     }
 
-    /// Adds the models under a folder, and tells whether there are any.
-    fn add_folder(&mut self, root: &Path) -> Result<bool, String> {
+    fn add_folder(&mut self, root: &Path) -> Result<(), String> {
         let files = our_files(&mut self.workspace, root)?;
         let (models, properties): (Vec<_>, Vec<_>) =
             files.iter().partition(|path| Language::of_path(path).is_some_and(Language::is_model));
@@ -149,11 +270,11 @@ impl Inputs {
         }
         for path in properties {
             let file = self.load_properties(path)?;
-            if let Ok(model) = self.workspace.model_of(&file) {
-                self.request(Ok(model), file, Vec::new());
+            for model in self.look_for_models(&file, true) {
+                self.request(Ok(model), file.clone(), Vec::new());
             }
         }
-        Ok(!models.is_empty())
+        if models.is_empty() { Err(format!("there is no model under {}", root.display())) } else { Ok(()) }
     }
 
     /// Adds properties to the request for their model.

@@ -6,7 +6,7 @@ use paramata_syntax::{Diagnostic, Span};
 use serde_json::{Value, json};
 
 use super::check::Checked;
-use crate::pipeline::{Located, Outcome, Question, SHRUNK, Subject, leeway, reason, role_name, show_number};
+use crate::pipeline::{Located, Outcome, Question, SHRUNK, Subject, Verdict, leeway, role_name, show_number};
 use crate::source::Source;
 
 pub(super) fn document(files: Vec<Value>) -> Value {
@@ -102,7 +102,8 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
         "name": name,
         "query": query,
         "status": word,
-        "reason": reason(status),
+        "reason": outcome.reason,
+        "needs": (!outcome.needs.is_empty()).then_some(&outcome.needs),
         "holds": holds,
         "constraint": (has_sets && is_exact).then(|| inner.to_string()),
         "inner": (has_sets && is_bracketed).then(|| inner.to_string()),
@@ -115,6 +116,15 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
         "value": quantity.and_then(|it| it.value).map(number),
         "lower": quantity.map(|it| number(it.lower)),
         "upper": quantity.map(|it| number(it.upper)),
+        "actual": outcome.actual.as_ref().map(|it| without_nulls(json!({
+            "value": it.quantity.value.map(number), "lower": number(it.quantity.lower), "upper": number(it.quantity.upper),
+        }))),
+        "expected": outcome.comparison.as_ref().map(|it| &it.expected),
+        "as_expected": outcome.comparison.as_ref().and_then(|it| match it.verdict {
+            Verdict::Met => Some(true),
+            Verdict::Contradicted(_) => Some(false),
+            _ => None,
+        }),
         "regions": partition.as_ref().map(|it| it.regions.iter().map(|it| region(it, parameters)).collect::<Value>()),
         "coverage": partition.as_ref().map(|it| it.coverage),
         "note": is_shrunk.then_some(SHRUNK),

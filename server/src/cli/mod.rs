@@ -6,9 +6,11 @@ mod format;
 mod inputs;
 mod json;
 mod plot;
+mod runs;
 mod sarif;
-
+mod test;
 mod text;
+mod update;
 
 pub use text::printable;
 
@@ -18,6 +20,7 @@ use std::time::Duration;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use paramata_engine::Options;
 use paramata_engine::model::{Budget, Method};
+use paramata_syntax::Severity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
@@ -45,6 +48,8 @@ enum Command {
     },
     /// Print the diagnostics and answers for models
     Check(CheckOptions),
+    /// Compare the answers with what the comments before the properties expect
+    Test(test::TestOptions),
     /// Write a model with its labels, rewards and properties as PRISM or JANI, or its states as DOT
     Export(export::ExportOptions),
     /// Draw, as SVG, the values of one or two parameters for which an answer is true
@@ -57,7 +62,7 @@ enum Command {
 
 #[derive(Args)]
 struct CheckOptions {
-    /// Models, property files, or folders to search for models
+    /// Models, property files, or folders to search for models. A model and a property file belong together
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
@@ -92,12 +97,23 @@ struct CheckOptions {
     /// Let warnings fail the run too
     #[arg(long)]
     deny_warnings: bool,
+    /// Fail if a property is answered only in part, is not analysed, or is never asked
+    #[arg(long)]
+    require_answers: bool,
+    /// Print only the answers, one a line
+    #[arg(short, long)]
+    quiet: bool,
     /// Also print an implementation of each consistent model, under the witness valuation
     #[arg(long, conflicts_with = "static_only")]
     implementation: bool,
 }
 
 impl CheckOptions {
+    /// The mildest severity that fails the run.
+    fn fatal(&self) -> Severity {
+        if self.deny_warnings { Severity::Warning } else { Severity::Error }
+    }
+
     /// What one model may take.
     fn budget(&self) -> Budget {
         Budget::unlimited()
@@ -136,6 +152,7 @@ pub fn run() -> Exit {
     let outcome = match Arguments::parse().command {
         Command::Lsp { stdio: _ } => Ok(crate::lsp::serve()),
         Command::Check(options) => check::run(&options),
+        Command::Test(options) => test::run(&options),
         Command::Export(options) => export::run(options),
         Command::Plot(options) => plot::run(&options),
         Command::Fmt(options) => format::run(&options),

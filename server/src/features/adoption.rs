@@ -6,6 +6,7 @@ use paramata_syntax::editing::{Class, Lexeme, lexemes};
 use paramata_syntax::{Fix, Language, Span, line_ending};
 
 use crate::pipeline::{ModelPart, role_name, show_valuation};
+use crate::source::Source;
 
 /// A union may have many pieces, each of which is a fix of its own.
 const MAX_PIECES: usize = 4;
@@ -108,12 +109,7 @@ fn ranges(part: &ModelPart, set: &ParameterSet) -> Vec<Fix> {
 fn annotate(part: &ModelPart, parameter: &Parameter, annotation: &str) -> (Span, String) {
     let (source, text) = (&part.file.source, &*part.file.source.text);
     let comment = source.language.comment(annotation);
-    let is_its_own = |span: &Span| {
-        let mut words = span.of(text).trim_start_matches(['/', '#', '(', '*']).split_whitespace();
-        words.next() == Some("@param") && words.next() == Some(&parameter.name)
-    };
-    let comments = lexemes(text, source.language).into_iter().filter(|it| it.class == Class::Comment);
-    if let Some(earlier) = comments.map(|it| it.span).find(is_its_own) {
+    if let Some(earlier) = range_annotation(source, &parameter.name) {
         return (earlier, comment);
     }
     let declared =
@@ -121,4 +117,15 @@ fn annotate(part: &ModelPart, parameter: &Parameter, annotation: &str) -> (Span,
     let (start, line) = source.line(source.place(declared.unwrap_or(0)).line);
     let indentation = &line[..line.len() - line.trim_start_matches([' ', '\t']).len()];
     (Span::at(start as u32), format!("{indentation}{comment}{}", line_ending(text)))
+}
+
+/// The comment that holds a parameter's `@param`.
+pub(super) fn range_annotation(source: &Source, name: &str) -> Option<Span> {
+    let text = Some(&*source.text).filter(|it| it.contains("@param"))?;
+    let is_its_own = |span: &Span| {
+        let mut words = span.of(text).trim_start_matches(['/', '#', '(', '*']).split_whitespace();
+        words.next() == Some("@param") && words.next() == Some(name)
+    };
+    let comments = lexemes(text, source.language).into_iter().filter(|it| it.class == Class::Comment);
+    comments.map(|it| it.span).find(is_its_own)
 }

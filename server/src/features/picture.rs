@@ -50,7 +50,9 @@ pub fn picture(
             let text = implementation(&mut Worker::new(model), parameters, answer, budget)?;
             (format!("An implementation of {name}"), Content::Model(text), Vec::new())
         }
-        Offer::Longer(_) => return Err("there is nothing to show".to_owned()),
+        Offer::Longer(_) | Offer::Values(_) | Offer::Models(_) => {
+            return Err("there is nothing to show".to_owned());
+        }
     };
     Ok(Picture { title, content, links })
 }

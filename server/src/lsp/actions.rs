@@ -4,6 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use paramata_engine::model::Budget;
+use paramata_syntax::Span;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 use tower_lsp::lsp_types::{CodeLens, Command, Location, Position, Url};
@@ -12,20 +13,26 @@ use super::document::View;
 use super::session::Session;
 use super::to_proto;
 use crate::features::{self, Content, Picture};
-use crate::pipeline::{Lens, ModelPart, Offer, Outcome};
+use crate::pairing::file_name;
+use crate::pipeline::{Lens, Mark, ModelPart, Offer, Outcome};
+use crate::source::Source;
 
 pub(super) const SHOW: &str = "paramata.show";
 pub(super) const RUN_LONGER: &str = "paramata.runLonger";
 pub(super) const CANCEL: &str = "paramata.cancel";
 pub(super) const APPLY: &str = "paramata.apply";
+pub(super) const SWITCH_MODEL: &str = "paramata.switchModel";
+pub(super) const GIVE_VALUES: &str = "paramata.giveValues";
+pub(super) const KEEP_VALUES: &str = "paramata.keepValues";
 
 /// A picture is looked at right away, so it does not get the time of an analysis.
 const MAX_PICTURE_TIME: Duration = Duration::from_secs(10);
 
-/// Which lens of a document is meant: of one kind, that with an index or else the nearest to a position.
+/// Which lens of a document is meant: of one kind, that with an id, or with an index, or else the nearest to a position.
 pub(super) struct Target {
     pub uri: Url,
     kind: String,
+    id: Option<u64>,
     index: Option<usize>,
     position: Position,
 }
@@ -35,7 +42,8 @@ pub(super) struct Commission {
     offer: Offer,
     pub model: ModelPart,
     outcomes: Vec<Outcome>,
-    pub index: usize,
+    index: usize,
+    id: Option<u64>,
     pub budget: Budget,
 }
 
@@ -44,6 +52,7 @@ impl Target {
         Some(Target {
             uri: Url::parse(value["uri"].as_str()?).ok()?,
             kind: kind.or(value["kind"].as_str())?.to_owned(),
+            id: value["id"].as_u64(),
             index: value["index"].as_u64().map(|index| index as usize),
             position: serde_json::from_value(value["position"].clone()).unwrap_or_default(),
         })
@@ -62,47 +71,105 @@ impl Session {
         let mut counts = std::collections::HashMap::<_, usize>::new();
         let lens = |Lens { span, offer }: &Lens| {
             let index = counts.entry(offer.kind()).and_modify(|count| *count += 1).or_default();
-            let name = if matches!(offer, Offer::Longer(_)) { RUN_LONGER } else { SHOW };
-            let arguments = vec![json!({"uri": uri, "kind": offer.kind(), "index": *index})];
-            let command = Command::new(offer.title().to_owned(), name.to_owned(), Some(arguments));
+            let mut target =
+                json!({"uri": uri, "kind": offer.kind(), "index": *index, "id": self.id(uri, *span)});
+            let name = match offer {
+                Offer::Longer(_) => RUN_LONGER,
+                Offer::Values(_) => GIVE_VALUES,
+                Offer::Models(_) => {
+                    let address = |it: &Source| to_proto::uri(self, it);
+                    let models =
+                        view.subject.properties.iter().flat_map(|it| &it.shared_by).map(|it| &it.source);
+                    target["models"] =
+                        models.map(|it| json!({"name": file_name(&it.path), "uri": address(it)})).collect();
+                    target["current"] =
+                        json!(view.subject.model.as_ref().ok().and_then(|it| address(&it.file.source)));
+                    SWITCH_MODEL
+                }
+                _ => SHOW,
+            };
+            let command = Command::new(offer.title(), name.to_owned(), Some(vec![target]));
             CodeLens { range: to_proto::range(&view.file.source, *span), command: Some(command), data: None }
         };
         Some(view.lenses.iter().filter(|_| self.display.shows_lenses).map(lens).collect())
     }
 
-    fn lens(&self, target: &Target) -> Result<(&View, usize, &Offer), String> {
+    fn id(&self, uri: &Url, span: Span) -> Option<u64> {
+        self.documents.iter().find(|it| it.uri == *uri)?.continuity.id(span)
+    }
+
+    fn lens(&self, target: &Target) -> Result<(&View, usize, &Lens), String> {
         let view = self.view(&target.uri).ok_or("this file is not open as a model or as properties")?;
         let mut lenses = view.lenses.iter().filter(|lens| lens.offer.kind() == target.kind).enumerate();
         let distance = |lens: &Lens| {
             to_proto::range(&view.file.source, lens.span).start.line.abs_diff(target.position.line)
         };
-        let found = match target.index {
-            Some(index) => lenses.nth(index),
-            None => lenses.min_by_key(|(_, lens)| distance(lens)),
+        let found = match (target.id, target.index) {
+            (Some(id), _) => lenses.find(|(_, lens)| self.id(&target.uri, lens.span) == Some(id)),
+            (None, Some(index)) => lenses.nth(index),
+            (None, None) => lenses.min_by_key(|(_, lens)| distance(lens)),
         };
-        found.map(|(index, lens)| (view, index, &lens.offer)).ok_or_else(|| {
-            let lack = match target.kind.as_str() {
-                "longer" => "no answer in this file is partial",
-                "graph" => "there is no graph until the model can be analysed",
-                "plot" => "no answer in this file is over one or two parameters",
-                "path" => "no answer or diagnostic in this file has a path",
-                "implementation" => "this file has no model with intervals that is known to be consistent",
-                _ => "there is no such kind of picture",
-            };
-            lack.to_owned()
-        })
+        found.map(|(index, lens)| (view, index, lens)).ok_or_else(|| self.lack_of_lens(view, target))
+    }
+
+    /// Why a target stands for nothing.
+    fn lack_of_lens(&self, view: &View, target: &Target) -> String {
+        let model = match &view.subject.model {
+            Ok(model) => model,
+            Err(_) => return "no model goes with these properties".to_owned(),
+        };
+        let is_meant = |span| target.id.is_none_or(|id| self.id(&target.uri, span) == Some(id));
+        let answers: Vec<_> = view.hints.iter().filter(|it| it.is_answer() && is_meant(it.span)).collect();
+        let mut outcomes = answers.iter().filter_map(|it| view.outcomes.get(it.outcome?));
+        let unanswered =
+            outcomes.clone().all(|it| it.mark() == Mark::Unanswered).then(|| outcomes.next()?.reason.clone());
+        let count = model.model().parameters.len();
+        match (target.kind.as_str(), &model.compiled.obstacle, unanswered.flatten()) {
+            ("graph" | "plot" | "path" | "implementation" | "longer", Some(obstacle), _) => obstacle,
+            ("graph", ..) if model.model().processes.is_some() => {
+                "each assertion has a graph, and there is none here"
+            }
+            ("graph", ..) if model.file != view.file => "the graph is offered in the model's file",
+            ("graph", ..) => "no graph is drawn of this kind of model",
+            ("plot", ..) if count > 2 => {
+                return format!("a plot shows one or two parameters, and this model has {count}");
+            }
+            ("plot" | "path" | "implementation" | "longer", ..)
+                if answers.iter().any(|it| it.mark == Some(Mark::Pending)) =>
+            {
+                "the answer is not in yet"
+            }
+            ("plot" | "path", _, Some(reason)) => return reason,
+            (kind @ ("plot" | "path"), ..) if target.id.is_some() && !answers.is_empty() => {
+                return format!("this answer has no {kind} now");
+            }
+            ("plot" | "path", ..) if target.id.is_some() => "what this was about is gone",
+            ("longer", ..) => "no answer in this file is partial",
+            ("plot", ..) => "no answer in this file is over one or two parameters",
+            ("path", ..) => "no answer or diagnostic in this file has a path",
+            ("implementation", ..) => "this file has no model with intervals that is known to be consistent",
+            _ => "there is no such kind of picture",
+        }
+        .to_owned()
     }
 
     pub fn commission(&self, target: &Target) -> Result<Commission, String> {
-        let (view, index, offer) = self.lens(target)?;
+        let (view, index, Lens { span, offer }) = self.lens(target)?;
         let model = view.subject.explorable().ok_or("the model cannot be analysed")?.clone();
         let settings = self.scheduler.settings;
         let budget = settings.budget().with_time(settings.timeout.min(MAX_PICTURE_TIME));
-        Ok(Commission { offer: offer.clone(), model, outcomes: view.outcomes.clone(), index, budget })
+        Ok(Commission {
+            offer: offer.clone(),
+            model,
+            outcomes: view.outcomes.clone(),
+            index,
+            id: self.id(&target.uri, *span),
+            budget,
+        })
     }
 
     pub fn run_longer(&mut self, target: &Target) -> Result<(), String> {
-        let (view, _, offer) = self.lens(target)?;
+        let (view, _, Lens { offer, .. }) = self.lens(target)?;
         if let (Offer::Longer(task), Some(model)) = (offer, view.subject.explorable()) {
             let (task, model) = (task.clone(), model.model().clone());
             self.scheduler.extend(&model, task);
@@ -126,7 +193,7 @@ impl Session {
             Content::Steps(steps) => ("steps", json!(steps)),
             Content::Model(text) => ("model", json!(text)),
         };
-        json!({"title": picture.title, "index": commission.index, field: content, "links": self.links(picture, &commission.model)})
+        json!({"title": picture.title, "index": commission.index, "id": commission.id, field: content, "links": self.links(picture, &commission.model)})
     }
 
     /// Writes the picture to a file that only this user can read, which is removed at shutdown.

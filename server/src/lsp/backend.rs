@@ -1,18 +1,21 @@
 //! The protocol's handlers, each of which passes its message to the session.
 
 use paramata_engine::model::Cancellation;
+use paramata_syntax::Bindings;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
 use super::abilities::Abilities;
-use super::actions::{APPLY, CANCEL, Commission, RUN_LONGER, SHOW, Target};
+use super::actions::{
+    APPLY, CANCEL, Commission, GIVE_VALUES, KEEP_VALUES, RUN_LONGER, SHOW, SWITCH_MODEL, Target,
+};
 use super::background;
 use super::capabilities::capabilities;
 use super::outbox::{Outbox, PROGRESS_PREFIX};
 use super::session::{Session, SessionHandle};
-use crate::features::Picture;
+use crate::features::{Lack, Picture, Proposal};
 
 pub(super) struct Backend {
     session: SessionHandle,
@@ -53,6 +56,29 @@ impl Backend {
         self.ask(move |session| session.picture(&picture, &commission)).await
     }
 
+    /// Seeks values for what a document lacks, beside the session. The work ends if the request is cancelled.
+    async fn propose(&self, uri: Url, selection: Option<Range>) -> Result<Option<(Lack, Proposal)>> {
+        let Some((lack, known)) = self.ask(move |session| session.lack(&uri, selection)).await? else {
+            return Ok(None);
+        };
+        if let Some(known) = known {
+            return Ok(Some((lack, known)));
+        }
+        let guard = CancelOnDrop(Cancellation::default());
+        let cancellation = guard.0.clone();
+        let found = background::run(move || (lack.propose(&cancellation), lack)).await;
+        let (proposal, lack) = found.ok_or_else(Error::internal_error)?;
+        let kept = (lack.clone(), proposal.clone());
+        self.session.send(|session| session.proposal = Some(kept));
+        Ok(Some((lack, proposal)))
+    }
+
+    pub async fn focus(&self, params: Value) {
+        if let Some(uri) = uri_in(&params, "uri") {
+            self.session.send(move |session| session.focus(&uri));
+        }
+    }
+
     pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
         if let NumberOrString::String(token) = params.token
             && let Some(id) = token.strip_prefix(PROGRESS_PREFIX).and_then(|id| id.parse().ok())
@@ -73,6 +99,10 @@ impl Drop for CancelOnDrop {
 /// The protocol's error for a request that is well-formed but cannot be met.
 pub(super) fn failed(message: String) -> Error {
     Error { code: ErrorCode::ServerError(-32803), message: message.into(), data: None }
+}
+
+fn uri_in(object: &Value, field: &str) -> Option<Url> {
+    Url::parse(object[field].as_str()?).ok()
 }
 
 fn unreadable() -> Error {
@@ -177,7 +207,7 @@ impl LanguageServer for Backend {
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.ask(move |session| session.completions(&params.text_document_position)).await
+        self.ask(move |session| session.completions(&params)).await
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
@@ -198,7 +228,34 @@ impl LanguageServer for Backend {
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
         let target = |kind| Target::read(params.arguments.first()?, kind);
+        let argument = params.arguments.first().unwrap_or(&Value::Null);
+        let document = || {
+            uri_in(argument, "uri").ok_or_else(|| Error::invalid_params("expected an object with a `uri`"))
+        };
         match params.command.as_str() {
+            SWITCH_MODEL => {
+                let (uri, model) = (document()?, uri_in(argument, "model"));
+                self.ask(move |session| session.switch_model(&uri, model.as_ref())).await?.map_err(failed)?;
+            }
+            GIVE_VALUES => {
+                let uri = document()?;
+                let found = self.propose(uri.clone(), None).await?;
+                let (lack, proposal) =
+                    found.ok_or_else(|| failed("no constant here needs a value".to_owned()))?;
+                let write = move |session: &mut Session| {
+                    session.annotation(&uri, &lack, &proposal).map(|it| session.outbox.apply(it.1))
+                };
+                self.ask(write).await?.ok_or_else(|| failed("the file has changed; try again".to_owned()))?;
+            }
+            KEEP_VALUES => {
+                let (uri, mut values) = (document()?, Bindings::default());
+                for (name, value) in argument["values"].as_object().into_iter().flatten() {
+                    values
+                        .add_values(&format!("{name}={}", value.as_str().unwrap_or_default()))
+                        .map_err(Error::invalid_params)?;
+                }
+                self.ask(move |session| session.keep_values(&uri, &values)).await?.map_err(failed)?;
+            }
             SHOW => {
                 let (picture, commission) = self.draw(target(None)).await?;
                 let show = move |session: &mut Session| {
@@ -235,7 +292,14 @@ impl LanguageServer for Backend {
         if params.context.only.is_some_and(|kinds| !kinds.iter().any(wants_fixes)) {
             return Ok(Some(Vec::new()));
         }
-        self.ask(move |session| session.quick_fixes(&params.text_document.uri, params.range)).await
+        let (uri, range) = (params.text_document.uri, params.range);
+        let proposed = self.propose(uri.clone(), Some(range)).await?;
+        self.ask(move |session| {
+            let values = proposed.and_then(|(lack, proposal)| session.value_fixes(&uri, &lack, &proposal));
+            let others = session.quick_fixes(&uri, range)?;
+            Some(session.as_taken([values.unwrap_or_default(), others].concat()))
+        })
+        .await
     }
 }
 

@@ -3,7 +3,7 @@
 use tower_lsp::lsp_types::*;
 
 use super::abilities::Abilities;
-use super::actions::{APPLY, CANCEL, RUN_LONGER, SHOW};
+use super::actions::{APPLY, CANCEL, GIVE_VALUES, KEEP_VALUES, RUN_LONGER, SHOW, SWITCH_MODEL};
 use super::navigation::TOKEN_TYPES;
 
 pub(super) fn capabilities(client: Abilities) -> ServerCapabilities {
@@ -45,7 +45,7 @@ pub(super) fn capabilities(client: Abilities) -> ServerCapabilities {
         folding_range_provider: Some(true.into()),
         semantic_tokens_provider: Some(tokens.into()),
         completion_provider: Some(CompletionOptions {
-            trigger_characters: Some(strings(&["\"", "@", "#"])),
+            trigger_characters: Some(strings(&["\"", "@", "#", "/"])),
             ..Default::default()
         }),
         signature_help_provider: Some(SignatureHelpOptions {
@@ -55,7 +55,7 @@ pub(super) fn capabilities(client: Abilities) -> ServerCapabilities {
         code_action_provider: Some(if client.needs_fix_commands { true.into() } else { fixes.into() }),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: strings(&[SHOW, RUN_LONGER, CANCEL, APPLY]),
+            commands: strings(&[SHOW, RUN_LONGER, CANCEL, APPLY, SWITCH_MODEL, GIVE_VALUES, KEEP_VALUES]),
             ..Default::default()
         }),
         workspace: Some(WorkspaceServerCapabilities {

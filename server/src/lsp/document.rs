@@ -6,6 +6,7 @@ use paramata_syntax::{Diagnostic, Language};
 use ropey::Rope;
 use tower_lsp::lsp_types::{self as lsp, TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
+use super::continuity::Continuity;
 use crate::pipeline::{Hint, Lens, Outcome, Subject};
 use crate::source::{Place, Source, utf16_character};
 use crate::workspace::File;
@@ -18,6 +19,11 @@ pub(super) struct Document {
     rope: Rope,
     /// What is known of the present text. `None` from an edit until the session has caught up with it.
     pub view: Option<View>,
+    pub continuity: Continuity,
+    /// Whether the user has turned to it since the session last caught up.
+    pub has_gained_focus: bool,
+    /// For a property file without `@model`, the model that it was last answered for.
+    pub model: Option<PathBuf>,
 }
 
 pub(super) struct View {
@@ -25,6 +31,8 @@ pub(super) struct View {
     pub subject: Subject,
     pub diagnostics: Vec<Diagnostic>,
     pub hints: Vec<Hint>,
+    /// Each hint as it is shown.
+    pub labels: Vec<String>,
     pub lenses: Vec<Lens>,
     pub outcomes: Vec<Outcome>,
 }
@@ -49,7 +57,17 @@ impl Document {
             return None;
         }
         let rope = Rope::from_str(&item.text);
-        Some(Document { uri: item.uri, path, version: item.version, language, rope, view: None })
+        Some(Document {
+            uri: item.uri,
+            path,
+            version: item.version,
+            language,
+            rope,
+            view: None,
+            continuity: Continuity::default(),
+            has_gained_focus: false,
+            model: None,
+        })
     }
 
     pub fn apply(&mut self, version: i32, changes: Vec<TextDocumentContentChangeEvent>) {

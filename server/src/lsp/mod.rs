@@ -9,7 +9,9 @@ mod actions;
 mod backend;
 mod background;
 mod capabilities;
+mod continuity;
 mod document;
+mod focus;
 mod lifecycle;
 mod navigation;
 mod outbox;
@@ -21,6 +23,7 @@ mod session;
 mod settings;
 mod to_proto;
 mod transport;
+mod values;
 mod writing;
 
 use paramata_syntax::limits::STACK_BYTES;
@@ -46,6 +49,7 @@ pub fn serve() -> Exit {
     let exit = runtime.block_on(async {
         let (service, socket) = LspService::build(Backend::new)
             .custom_method("paramata/picture", Backend::picture)
+            .custom_method("paramata/focus", Backend::focus)
             .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
             .finish();
         let (ending, (output, mut written)) = (Ending::default(), tokio::io::duplex(transport::BUFFER_BYTES));

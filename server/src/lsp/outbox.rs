@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
 use tower_lsp::lsp_types::*;
 
 use super::abilities::Abilities;
+use crate::kept::SETTINGS_FILE;
 
 /// A token of progress is this and the id of a run.
 pub(super) const PROGRESS_PREFIX: &str = "paramata/";
@@ -104,6 +105,11 @@ impl Outbox {
         }
     }
 
+    pub fn tell(&self, message: String) {
+        let client = self.client.clone();
+        self.runtime.spawn(async move { client.show_message(MessageType::INFO, message).await });
+    }
+
     pub fn log_error(&self, message: String) {
         let client = self.client.clone();
         self.runtime.spawn(async move { client.log_message(MessageType::ERROR, message).await });
@@ -112,10 +118,12 @@ impl Outbox {
     /// Asks to be told when a model changes on disk, as open property files may depend on it.
     pub fn watch_files(&self) {
         let pattern = format!("**/*.{{{}}}", Language::extensions().collect::<Vec<_>>().join(","));
+        let watchers =
+            [pattern, format!("**/{SETTINGS_FILE}")].map(|it| serde_json::json!({"globPattern": it}));
         let registration = Registration {
             id: "models".to_owned(),
             method: DidChangeWatchedFiles::METHOD.to_owned(),
-            register_options: Some(serde_json::json!({"watchers": [{"globPattern": pattern}]})),
+            register_options: Some(serde_json::json!({"watchers": watchers})),
         };
         let client = self.client.clone();
         if self.abilities.watches_files {

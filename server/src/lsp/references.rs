@@ -60,20 +60,16 @@ impl Session {
 
     /// The places of the name at the cursor. It fails if there is none, or if the name cannot become `new`.
     ///
-    /// A place in a file that several models include belongs to a symbol of each, so those are followed too.
+    /// A place in a file that several models include or are asked belongs to a symbol of each, so those are followed too.
     fn follow(&mut self, at: &TextDocumentPositionParams, new: Option<&str>) -> Result<Vec<Found>, String> {
         let nothing = "there is no name here";
         let view = self.view(&at.text_document.uri).ok_or(nothing)?;
         let own =
             name_at(&occurrences(&view.subject), &view.file, view.offset(at.position)).ok_or(nothing)?;
         let start = (own.site.file.input, own.site.span);
-        let subjects: Vec<Subject> = match view.subject.model.as_ref().map(|it| it.file.clone()) {
-            Ok(model) => {
-                let others = self.workspace_paths();
-                self.workspace.relatives(&model, others)
-            }
-            Err(_) => vec![view.subject.clone()],
-        };
+        let (subject, others) = (view.subject.clone(), self.workspace_paths());
+        self.workspace.look_again();
+        let subjects: Vec<Subject> = self.workspace.relatives(&subject, others);
         let tables: Vec<Vec<Occurrence<'_>>> = subjects.iter().map(occurrences).collect();
         let place = |it: &Occurrence<'_>| (it.site.file.input, it.site.span);
         let (mut found, mut followed) = (HashMap::new(), Vec::new());

@@ -1,5 +1,6 @@
 //! Requests about an open document. For any other they have no answer.
 
+use paramata_syntax::Span;
 use tower_lsp::lsp_types::*;
 
 use super::document::{View, place};
@@ -27,14 +28,23 @@ impl Session {
     pub fn inlay_hints(&self, uri: &Url, range: Range) -> Option<Vec<InlayHint>> {
         let view = self.view(uri)?;
         let visible = view.offset(range.start)..=view.offset(range.end);
-        let hints =
-            view.hints.iter().filter(|hint| visible.contains(&hint.span.end) && self.display.shows(hint));
-        Some(hints.map(|hint| to_proto::inlay_hint(&view.file.source, hint)).collect())
+        let hints = view.hints.iter().zip(&view.labels);
+        let hints = hints.filter(|(hint, _)| visible.contains(&hint.offset) && self.display.shows(hint));
+        Some(hints.map(|(hint, label)| to_proto::inlay_hint(&view.file.source, hint, label)).collect())
     }
 }
 
 impl View {
     pub fn offset(&self, position: Position) -> u32 {
         self.file.source.utf16_offset(place(position))
+    }
+
+    pub fn span(&self, range: Range) -> Span {
+        Span { start: self.offset(range.start), end: self.offset(range.end) }
+    }
+
+    pub fn shares_line(&self, a: Span, b: Span) -> bool {
+        let line = |offset| self.file.source.place(offset).line;
+        line(a.start) <= line(b.end) && line(b.start) <= line(a.end)
     }
 }

@@ -1,14 +1,15 @@
 //! Runs the engine in the background, and keeps its results by model and question.
 //!
 //! Results belong to a model, not to a text. An edit that leaves the model equal keeps them and lets the work
-//! go on. Any other edit leaves the old model unwanted, which cancels its work and drops its results.
+//! go on. Any other edit leaves the old model unwanted, which cancels its work. Its results are kept for a while, in
+//! case the edit is undone. Text passes through errors even while a comment is typed, so those cancel nothing at once.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use paramata_engine::Status;
-use paramata_engine::model::{Cancellation, Model, Stop};
+use paramata_engine::model::{Cancellation, Model};
 use tokio::time::Instant;
 
 use super::background;
@@ -25,12 +26,18 @@ const FIRST_TRY: Duration = Duration::from_millis(500);
 const IDLE_BYTES: usize = 16 << 20;
 /// The most answers to questions that are no longer asked, kept for when an edit is undone.
 const SPARE_ANSWERS: usize = 32;
+/// The same for models.
+const SPARE_MODELS: usize = 8;
+/// How long work goes on after an edit that left the text with an error.
+const GRACE: Duration = Duration::from_secs(3);
 
 pub(super) struct Scheduler {
     session: SessionHandle,
     pub settings: Settings,
     /// In order of urgency.
     entries: Vec<Entry>,
+    /// The models that no document wants any more, the latest first.
+    spares: Vec<Entry>,
     last_edit: Option<Instant>,
     runs_started: u64,
 }
@@ -76,6 +83,7 @@ impl Scheduler {
             session,
             settings: Settings::default(),
             entries: Vec::new(),
+            spares: Vec::new(),
             last_edit: None,
             runs_started: 0,
         }
@@ -85,6 +93,7 @@ impl Scheduler {
     pub fn configure(&mut self, settings: Settings) {
         if std::mem::replace(&mut self.settings, settings) != settings {
             abandon(std::mem::take(&mut self.entries));
+            abandon(std::mem::take(&mut self.spares));
         }
     }
 
@@ -100,7 +109,7 @@ impl Scheduler {
 
     /// What is being worked on, the most urgent first.
     pub fn activity(&self) -> Option<String> {
-        self.entries.iter().find_map(Entry::activity)
+        self.entries.iter().chain(&self.spares).find_map(Entry::activity)
     }
 
     /// Has a task done again with a larger budget. Its result stays until the new one is in.
@@ -112,7 +121,7 @@ impl Scheduler {
     }
 
     pub fn cancel(&mut self, id: Option<u64>) {
-        for entry in &mut self.entries {
+        for entry in self.entries.iter_mut().chain(&mut self.spares) {
             let Some(run) = entry.running.as_mut().filter(|run| id.is_none_or(|id| run.id == id)) else {
                 continue;
             };
@@ -121,32 +130,27 @@ impl Scheduler {
         }
         // The tasks that wait would otherwise start at once.
         for entry in self.entries.iter_mut().filter(|_| id.is_none()) {
-            entry.results.provisional.clear();
-            let waiting: Vec<&Task> = entry.wanted.iter().filter(|task| !entry.results.has(task)).collect();
-            for task in waiting {
-                entry.results.record(Done::without_answer(
-                    task,
-                    Status::Partial(Stop::Cancelled),
-                    &entry.part.inspection,
-                ));
-            }
+            entry.wanted.iter().for_each(|task| entry.results.stop(task, &entry.part.inspection));
         }
     }
 
     /// Works towards the answers for these subjects, the most urgent first, and for no others.
     pub fn plan(&mut self, subjects: &[Subject], outbox: &Outbox) {
         let mut old = std::mem::take(&mut self.entries);
+        old.append(&mut self.spares);
         for (subject, part) in subjects.iter().filter_map(|subject| Some((subject, subject.explorable()?))) {
+            let wanted = |results: &Results| [subject.tasks(), subject.follow_ups(results)].concat();
             if let Some(index) = position(&self.entries, part.model()) {
-                self.entries[index].wanted.extend(subject.tasks());
+                let entry = &mut self.entries[index];
+                entry.wanted.extend(wanted(&entry.results));
                 continue;
             }
-            let (part, wanted) = (part.clone(), subject.tasks());
+            let part = part.clone();
             self.entries.push(match position(&old, part.model()) {
-                Some(index) => Entry { part, wanted, ..old.swap_remove(index) },
+                Some(index) => Entry { part, wanted: wanted(&old[index].results), ..old.remove(index) },
                 None => Entry {
                     part,
-                    wanted,
+                    wanted: subject.tasks(),
                     results: Results::default(),
                     worker: None,
                     is_thorough: false,
@@ -155,12 +159,26 @@ impl Scheduler {
                 },
             });
         }
+        let grace = self.last_edit.map(|it| (it + GRACE).saturating_duration_since(Instant::now()));
+        let grace = grace.filter(|it| !it.is_zero() && subjects.first().is_some_and(Subject::has_errors));
+        let is_open =
+            |entry: &Entry| subjects.iter().flat_map(|it| &it.model).any(|it| it.file == entry.part.file);
+        let is_worth_keeping =
+            |entry: &mut Entry| is_open(entry) && (entry.results.model.is_some() || grace.is_some());
+        self.spares = old.extract_if(.., is_worth_keeping).take(SPARE_MODELS).collect();
         abandon(old);
+        match grace {
+            None => self.spares.iter_mut().for_each(Entry::retire),
+            Some(rest) if self.activity().is_some() => self.session.wake_after(rest, outbox),
+            Some(_) => {}
+        }
         // The model at hand never waits. The others take turns, which leaves a core for typing.
         let mut is_background_busy = self.entries.iter().skip(1).any(|entry| entry.running.is_some());
         for index in 0..self.entries.len() {
             let entry = &mut self.entries[index];
-            entry.drop_unwanted();
+            if grace.is_none() {
+                entry.drop_unwanted();
+            }
             let untried = entry.wanted.iter().find(|task| !entry.results.has(task));
             match untried
                 .or_else(|| entry.wanted.iter().find(|task| entry.results.provisional.contains(task)))
@@ -227,7 +245,7 @@ impl Scheduler {
 
     pub fn finish(&mut self, Finished { id, outcome }: Finished, outbox: &Outbox) {
         let is_its_own = |entry: &&mut Entry| entry.running.as_ref().is_some_and(|run| run.id == id);
-        let Some(entry) = self.entries.iter_mut().find(is_its_own) else {
+        let Some(entry) = self.entries.iter_mut().chain(&mut self.spares).find(is_its_own) else {
             return background::discard(outcome);
         };
         let Some(run) = entry.running.take() else { return };
@@ -246,14 +264,7 @@ impl Scheduler {
         entry.worker = Some(worker);
         if run.is_stopped {
             // Work that is cancelled cannot put its bounds into words, so an earlier result says more.
-            entry.results.provisional.remove(&run.task);
-            if !entry.results.has(&run.task) {
-                entry.results.record(Done::without_answer(
-                    &run.task,
-                    Status::Partial(Stop::Cancelled),
-                    &entry.part.inspection,
-                ));
-            }
+            entry.results.stop(&run.task, &entry.part.inspection);
         } else if let Some(done) = done.filter(|_| !run.cancellation.is_cancelled()) {
             match run.is_first_try && done.lacked_time() {
                 true => entry.results.provisional.insert(run.task.clone()),
@@ -268,6 +279,14 @@ impl Entry {
     fn activity(&self) -> Option<String> {
         let name = self.part.file.source.path.file_name().unwrap_or_default().display();
         Some(format!("{name}: {}", self.running.as_ref()?.task.activity()))
+    }
+
+    /// Keeps only the results, and what the user has said about the work.
+    fn retire(&mut self) {
+        if let Some(run) = self.running.take().filter(|run| run.is_stopped) {
+            self.results.stop(&run.task, &self.part.inspection);
+        }
+        self.worker.take().into_iter().for_each(background::discard);
     }
 
     fn drop_unwanted(&mut self) {

@@ -3,7 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
+use paramata_syntax::db::SourceFile;
 use paramata_syntax::limits::STACK_BYTES;
 use salsa::Database;
 use serde_json::Value;
@@ -13,14 +15,19 @@ use tower_lsp::lsp_types::{
 };
 
 use super::abilities::Abilities;
+use super::continuity::MOMENT;
 use super::document::{Document, View};
 use super::outbox::Outbox;
 use super::publish::Publication;
 use super::scheduler::{Finished, Scheduler};
 use super::settings::{Display, Settings};
-use crate::features;
-use crate::pipeline::{Located, Report, Subject};
+use crate::features::{self, Lack, Proposal};
+use crate::pairing::file_name;
+use crate::pipeline::{Hint, Located, Report, SEPARATOR, Subject, shortened};
 use crate::workspace::{File, Workspace};
+
+/// The most characters of an earlier answer in a hint.
+const MAX_EARLIER: usize = 32;
 
 type Job = Box<dyn FnOnce(&mut Session) + Send>;
 
@@ -30,6 +37,15 @@ pub(super) struct SessionHandle(mpsc::Sender<Job>);
 impl SessionHandle {
     pub fn send(&self, job: impl FnOnce(&mut Session) + Send + 'static) {
         _ = self.0.send(Box::new(job));
+    }
+
+    /// Has the session look at its documents again, as something that it shows or does is only for a while.
+    pub fn wake_after(&self, time: Duration, outbox: &Outbox) {
+        let session = self.clone();
+        outbox.runtime.spawn(async move {
+            tokio::time::sleep(time).await;
+            session.send(|session| session.is_behind = true);
+        });
     }
 }
 
@@ -44,6 +60,13 @@ pub(super) struct Session {
     pub folders: Vec<PathBuf>,
     /// Where pictures are written for clients that show files.
     pub pictures: Option<TempDir>,
+    /// The models that were in focus or were switched to, the latest first.
+    pub focused: Vec<SourceFile>,
+    /// Whether the client says where the focus is. Otherwise opening or editing a file counts as turning to it.
+    pub is_told_of_focus: bool,
+    /// The values that were last proposed. Editors ask for fixes whenever the cursor moves.
+    pub proposal: Option<(Lack, Proposal)>,
+    handle: SessionHandle,
     published: Publication,
     /// Whether something has happened that the documents' views may not show yet.
     pub is_behind: bool,
@@ -52,7 +75,8 @@ pub(super) struct Session {
 impl Session {
     pub fn start(outbox: Outbox) -> SessionHandle {
         let (sender, queue) = mpsc::channel::<Job>();
-        let scheduler = Scheduler::new(SessionHandle(sender.clone()));
+        let handle = SessionHandle(sender.clone());
+        let scheduler = Scheduler::new(handle.clone());
         let work = move || {
             let mut session = Session {
                 outbox,
@@ -62,6 +86,10 @@ impl Session {
                 display: Display::read(&Value::Null),
                 folders: Vec::new(),
                 pictures: None,
+                focused: Vec::new(),
+                is_told_of_focus: false,
+                proposal: None,
+                handle,
                 published: Publication::default(),
                 is_behind: false,
             };
@@ -107,6 +135,7 @@ impl Session {
     pub fn configure(&mut self, settings: &Value) {
         if settings.is_object() {
             self.scheduler.configure(Settings::read(settings));
+            self.documents.iter_mut().for_each(|it| it.continuity.forget_answers());
             let display = Display::read(settings);
             if std::mem::replace(&mut self.display, display) != self.display && !self.documents.is_empty() {
                 self.outbox.refresh_hints();
@@ -120,6 +149,7 @@ impl Session {
         self.close(&item.uri);
         if let Some(document) = Document::new(item) {
             self.documents.insert(0, document);
+            self.documents[0].has_gained_focus = !self.is_told_of_focus;
             self.is_behind = true;
         }
     }
@@ -131,6 +161,7 @@ impl Session {
         };
         self.documents[..=index].rotate_right(1);
         self.documents[0].apply(params.text_document.version, params.content_changes);
+        self.documents[0].has_gained_focus |= !self.is_told_of_focus;
         self.scheduler.note_edit();
         self.is_behind = true;
     }
@@ -183,8 +214,15 @@ impl Session {
                 .map_or_else(|| self.workspace.set(document.source()), |view| view.file.clone())
         };
         let files: Vec<File> = self.documents.iter().map(file).collect();
+        self.workspace.look_again();
+        for (index, file) in files.iter().enumerate().rev() {
+            if std::mem::take(&mut self.documents[index].has_gained_focus) && file.source.language.is_model()
+            {
+                self.prefer(file);
+            }
+        }
         let subjects: Vec<Subject> =
-            files.iter().map(|file| Subject::of_file(&mut self.workspace, file)).collect();
+            files.iter().enumerate().map(|(index, file)| self.subject(index, file)).collect();
         self.scheduler.plan(&subjects, &self.outbox);
 
         let (mut hints_changed, mut lenses_changed, mut fresh) = (false, false, Publication::default());
@@ -197,15 +235,20 @@ impl Session {
                 report.diagnostics.splice(own..own, faded);
             }
             self.display.apply(&mut report);
-            let Report { diagnostics, hints, lenses, outcomes } = report;
+            let Report { diagnostics, hints, lenses, outcomes, .. } = report;
             fresh.add(self, &self.documents[index], &subject, &diagnostics);
             let (diagnostics, hints, lenses) =
                 (in_file(diagnostics, &file), in_file(hints, &file), in_file(lenses, &file));
+            let answered = hints.iter().filter(|it| it.is_answer()).map(|it| it.span);
+            let parts = answered.chain(lenses.iter().map(|it| it.span)).collect();
+            self.documents[index].continuity.follow(&file.source, parts);
+            let labels: Vec<String> = hints.iter().map(|it| self.label(index, &subject, it)).collect();
             let document = &mut self.documents[index];
             // After an edit the client asks for hints by itself.
-            hints_changed |= document.view.as_ref().is_some_and(|old| old.hints != hints);
+            hints_changed |=
+                document.view.as_ref().is_some_and(|old| old.hints != hints || old.labels != labels);
             lenses_changed |= document.view.as_ref().is_some_and(|old| old.lenses != lenses);
-            document.view = Some(View { file, subject, diagnostics, hints, lenses, outcomes });
+            document.view = Some(View { file, subject, diagnostics, hints, labels, lenses, outcomes });
         }
         self.published.replace(fresh, &self.outbox);
         if hints_changed {
@@ -215,6 +258,25 @@ impl Session {
             self.outbox.refresh_lenses();
         }
         self.outbox.status(self.scheduler.activity());
+    }
+
+    /// A hint of the document with this index, with what it was a moment ago, and in a shared file with its model.
+    fn label(&mut self, index: usize, subject: &Subject, hint: &Hint) -> String {
+        let mut label = hint.label(self.display.hint_length);
+        if let Some((before, is_new)) = self.documents[index].continuity.before(hint, Instant::now()) {
+            label += &format!(
+                " (was {})",
+                shortened(before.split(SEPARATOR).next().unwrap_or_default(), MAX_EARLIER)
+            );
+            if is_new {
+                self.handle.wake_after(MOMENT, &self.outbox);
+            }
+        }
+        let is_shared =
+            hint.outcome.is_some() && subject.properties.iter().any(|it| !it.shared_by.is_empty());
+        let model = subject.model.iter().filter(|_| is_shared);
+        label.extend(model.map(|it| format!("{SEPARATOR}{}", file_name(&it.file.source.path))));
+        label
     }
 }
 

@@ -64,6 +64,8 @@ pub(super) struct Display {
     pub shows_answers: bool,
     pub shows_details: bool,
     pub shows_lenses: bool,
+    /// The characters to which a hint is shortened.
+    pub hint_length: usize,
     /// `None` turns a code off.
     severities: HashMap<Code, Option<Severity>>,
 }
@@ -82,6 +84,11 @@ impl Display {
             shows_answers: section["hints"]["answers"] != false,
             shows_details: section["hints"]["details"] != false,
             shows_lenses: section["lenses"]["enabled"] != false,
+            hint_length: match section["hints"]["length"].as_u64() {
+                None => 64,
+                Some(0) => usize::MAX,
+                Some(length) => length as usize,
+            },
             severities: Code::ALL.iter().filter_map(severity).collect(),
         }
     }
@@ -95,6 +102,6 @@ impl Display {
     }
 
     pub fn shows(&self, hint: &Hint) -> bool {
-        if hint.is_answer { self.shows_answers } else { self.shows_details }
+        if hint.is_answer() { self.shows_answers } else { self.shows_details }
     }
 }

@@ -32,6 +32,15 @@ pub(super) fn uri(session: &Session, source: &Source) -> Option<Url> {
     open.or_else(|| Url::parse(Url::from_file_path(&source.path).ok()?.as_str()).ok())
 }
 
+pub(super) fn edit(
+    session: &Session,
+    source: &Source,
+    edits: Vec<(Span, String)>,
+) -> Option<lsp::WorkspaceEdit> {
+    let edits = edits.into_iter().map(|(span, text)| lsp::TextEdit::new(range(source, span), text));
+    Some(lsp::WorkspaceEdit::new([(uri(session, source)?, edits.collect())].into()))
+}
+
 pub(super) fn diagnostic(
     session: &Session,
     subject: &Subject,
@@ -59,14 +68,15 @@ pub(super) fn diagnostic(
     }
 }
 
-pub(super) fn inlay_hint(source: &Source, hint: &Hint) -> lsp::InlayHint {
+pub(super) fn inlay_hint(source: &Source, hint: &Hint, label: &str) -> lsp::InlayHint {
     lsp::InlayHint {
-        position: position(source, hint.span.end),
-        label: hint.label.clone().into(),
+        position: position(source, hint.offset),
+        label: label.to_owned().into(),
         tooltip: hint.tooltip.clone().map(Into::into),
         padding_left: Some(true),
         padding_right: None,
-        kind: None,
+        // The protocol knows only these two kinds, and themes can give them different colours.
+        kind: Some(if hint.is_answer() { lsp::InlayHintKind::TYPE } else { lsp::InlayHintKind::PARAMETER }),
         text_edits: None,
         data: None,
     }

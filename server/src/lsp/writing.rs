@@ -8,14 +8,31 @@ use super::actions::APPLY;
 use super::session::Session;
 use super::to_proto::{self, range};
 use crate::features::{self, Completion, occurrences};
+use crate::pipeline::{Hint, Verdict};
 use crate::source::Source;
 
 /// Each syntax error costs a few parses to try its repairs.
 const MAX_REPAIRED: usize = 3;
 
 impl Session {
-    pub fn completions(&self, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
-        let view = self.view(&at.text_document.uri)?;
+    pub fn completions(&mut self, params: &CompletionParams) -> Option<CompletionResponse> {
+        let at = &params.text_document_position;
+        let view = self.documents.iter().find(|it| it.uri == at.text_document.uri)?.view.as_ref()?;
+        if let Some((word, paths)) =
+            features::model_paths(&mut self.workspace, &view.file.source, view.offset(at.position))
+        {
+            let item = |(rank, path): (usize, String)| CompletionItem {
+                text_edit: Some(TextEdit::new(range(&view.file.source, word), path.clone()).into()),
+                kind: Some(CompletionItemKind::FILE),
+                sort_text: Some(format!("{rank:06}")),
+                label: path,
+                ..Default::default()
+            };
+            return Some(paths.into_iter().enumerate().map(item).collect::<Vec<_>>().into());
+        } else if params.context.as_ref().is_some_and(|it| it.trigger_character.as_deref() == Some("/")) {
+            // Anywhere else a slash divides, or starts a comment.
+            return None;
+        }
         let all = occurrences(&view.subject);
         let (word, mut found) =
             features::completions(&self.workspace, &all, &view.file, view.offset(at.position));
@@ -79,26 +96,37 @@ impl Session {
         })
     }
 
-    pub fn quick_fixes(&self, uri: &Url, selection: Range) -> Option<CodeActionResponse> {
-        let view = self.view(uri)?;
-        let (source, selected) = (
-            &view.file.source,
-            Span { start: view.offset(selection.start), end: view.offset(selection.end) },
-        );
+    /// All but those that give constants values, which take a search.
+    pub fn quick_fixes(&mut self, uri: &Url, selection: Range) -> Option<Vec<CodeAction>> {
+        let view = self.documents.iter().find(|it| it.uri == *uri)?.view.as_ref()?;
+        let (source, selected) = (&view.file.source, view.span(selection));
         let is_near = |span: Span| span.start <= selected.end && selected.start <= span.end;
         let near: Vec<_> = view.diagnostics.iter().filter(|it| is_near(it.span)).collect();
+        let answers: Vec<&Hint> = view
+            .hints
+            .iter()
+            .filter(|it| it.outcome.is_some() && view.shares_line(it.span, selected))
+            .collect();
+        let unpaired = view
+            .subject
+            .model
+            .as_ref()
+            .err()
+            .filter(|it| view.shares_line(it.span, selected) || !answers.is_empty());
+        let models =
+            unpaired.map(|_| features::model_fixes(&mut self.workspace, &view.file)).unwrap_or_default();
         let mut actions = Vec::new();
         let mut offer = |target: &Source, fix: Fix, mended: Option<&Diagnostic>| {
-            let edits = fix.edits.into_iter().map(|(span, text)| TextEdit::new(range(target, span), text));
-            let Some(uri) = to_proto::uri(self, target) else { return };
+            let Some(edit) = to_proto::edit(self, target, fix.edits) else { return };
             actions.push(CodeAction {
                 title: fix.title,
                 kind: Some(CodeActionKind::QUICKFIX),
                 diagnostics: mended.map(|it| vec![to_proto::diagnostic(self, &view.subject, source, it)]),
-                edit: Some(WorkspaceEdit::new([(uri, edits.collect())].into())),
+                edit: Some(edit),
                 ..Default::default()
             });
         };
+        models.into_iter().for_each(|fix| offer(source, fix, unpaired));
         near.iter().for_each(|it| it.fix.iter().for_each(|fix| offer(source, fix.clone(), Some(it))));
         for error in
             near.iter().filter(|it| it.code == Code::SyntaxError && it.fix.is_none()).take(MAX_REPAIRED)
@@ -115,28 +143,38 @@ impl Session {
                     .into_iter()
                     .for_each(|fix| offer(source, fix, fault));
             }
-            let line = |offset| source.place(offset).line;
-            let is_on_line =
-                |span: Span| line(span.start) <= line(selected.end) && line(selected.start) <= line(span.end);
-            let asked = view
-                .hints
-                .iter()
-                .filter(|it| is_on_line(it.span))
-                .filter_map(|it| view.outcomes.get(it.outcome?));
-            let adoptions = asked
-                .filter_map(|it| it.answer.as_ref())
-                .flat_map(|answer| features::adoptions(model, answer));
-            adoptions.for_each(|fix| offer(&model.file.source, fix, None));
+            for outcome in answers.iter().filter_map(|it| view.outcomes.get(it.outcome?)) {
+                let adoptions = outcome.answer.iter().flat_map(|answer| features::adoptions(model, answer));
+                adoptions.for_each(|fix| offer(&model.file.source, fix, None));
+                let Some(asked) = view.subject.asked(outcome) else { continue };
+                let is_offered = near.iter().any(|it| it.code == Code::UnexpectedResult && it.fix.is_some());
+                let is_met = outcome.comparison.as_ref().is_some_and(|it| it.verdict == Verdict::Met);
+                if let Some(Fix { title, mut edits }) =
+                    asked.rewrite(outcome).filter(|_| !is_met && !is_offered)
+                {
+                    let (file, span) = model.place_of(&asked.part.file, edits[0].0);
+                    edits[0].0 = span;
+                    offer(&file.source, Fix { title, edits }, None);
+                }
+            }
         }
-        let as_taken = |action: CodeAction| match self.outbox.abilities.needs_fix_commands {
-            true => Command::new(action.title, APPLY.to_owned(), Some(vec![serde_json::json!(action.edit)]))
-                .into(),
-            false => action.into(),
-        };
-        Some(actions.into_iter().map(as_taken).collect())
+        Some(actions)
     }
 
-    /// A text with syntax errors is left as it is.
+    /// The actions in the form that the client takes.
+    pub fn as_taken(&self, actions: Vec<CodeAction>) -> CodeActionResponse {
+        let convert = |action: CodeAction| match (self.outbox.abilities.needs_fix_commands, &action.command) {
+            (true, Some(command)) => command.clone().into(),
+            (true, None) => {
+                Command::new(action.title, APPLY.to_owned(), Some(vec![serde_json::json!(action.edit)]))
+                    .into()
+            }
+            (false, _) => action.into(),
+        };
+        actions.into_iter().map(convert).collect()
+    }
+
+    /// A text with syntax errors is left as it is, and the user is told why.
     pub fn formatting(&self, uri: &Url, options: &FormattingOptions) -> Option<Vec<TextEdit>> {
         let source = &self.view(uri)?.file.source;
         let unit = if options.insert_spaces {
@@ -144,7 +182,17 @@ impl Session {
         } else {
             "\t".to_owned()
         };
-        let formatted = editing::format(&source.text, source.language, &unit).ok()?;
+        let refuse = |error: &Diagnostic| {
+            let Diagnostic { span, message, .. } = error;
+            let line = source.place(span.start).line + 1;
+            // Some editors would make a link of `[text](target)` in a model's text.
+            let message = message.lines().next().unwrap_or_default().replace("](", "] (");
+            self.outbox.tell(format!(
+                "Paramata did not format the file, as line {line} has a syntax error: {message}"
+            ));
+        };
+        let formatted =
+            editing::format(&source.text, source.language, &unit).inspect_err(|it| refuse(it)).ok()?;
         // The tokens are the same, so each gap between them is an edit of its own, and cursors and marks stay put.
         let gaps = |text: &str| {
             let tokens = editing::lexemes(text, source.language).into_iter().map(|it| it.span.trim(text));

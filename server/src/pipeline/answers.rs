@@ -1,9 +1,13 @@
 //! Answers in words: a short label for a hint, and the whole of it for a tooltip.
 
-use paramata_engine::model::{Model, Parameter, Query, Rational, Stop};
+use paramata_engine::model::{Parameter, ParameterKind, Query, Rational, Stop};
 use paramata_engine::{Answer, Path, Status};
 
-use super::{explain, numbers, traces};
+use super::bounds::Actual;
+use super::expectations::Comparison;
+use super::hints::{Mark, SEPARATOR, Settled};
+use super::numbers::{self, Notation};
+use super::{ModelPart, explain, traces};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Question {
@@ -23,9 +27,89 @@ pub struct Outcome {
     pub path: Option<String>,
     /// Whether the engine is still at work on a better answer.
     pub is_provisional: bool,
+    /// The index of its file among the subject's properties, and its own in that file.
+    pub property: Option<(usize, usize)>,
+    /// The constants that must be given values before it can be answered.
+    pub needs: Vec<String>,
+    /// Why the answer is not complete, and what to do.
+    pub reason: Option<String>,
+    /// For a bound that is not met.
+    pub actual: Option<Actual>,
+    pub comparison: Option<Comparison>,
+    pub notation: Notation,
 }
 
 impl Outcome {
+    /// `missing` are the constants that the text of the model and of the question cannot do without.
+    pub(super) fn new(
+        question: Question,
+        answer: Option<Answer>,
+        model: Option<&ModelPart>,
+        missing: Vec<String>,
+    ) -> Outcome {
+        let (needs, reason) = match (answer.as_ref().map(|it| &it.status), model) {
+            _ if !missing.is_empty() => {
+                let (list, first) = (missing.join("`, `"), &missing[0]);
+                let advice = format!("give one as in `// @const {first} = …` or `--const {first}=…`");
+                (missing, Some(format!("a value is needed for `{list}`; {advice}")))
+            }
+            (Some(Status::Partial(stop)), Some(model)) => (missing, Some(out_of_budget(*stop, Some(model)))),
+            (Some(Status::Unsupported(reason)), Some(model)) => {
+                (needed_parameters(reason, &model.model().parameters), Some(reason.clone()))
+            }
+            (status, _) => (missing, status.and_then(reason)),
+        };
+        Outcome {
+            question,
+            query: None,
+            answer,
+            path: None,
+            is_provisional: false,
+            property: None,
+            needs,
+            reason,
+            actual: None,
+            comparison: None,
+            notation: Notation::Mixed,
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.answer.as_ref().is_some_and(|it| it.status == Status::Complete)
+    }
+
+    pub fn mark(&self) -> Mark {
+        let Some(answer) = self.news() else { return Mark::Pending };
+        let is_truth = answer.quantity.is_none() && answer.partition.is_none() && answer.states.is_none();
+        match (&answer.status, answer.holds) {
+            (Status::Complete, Some(false)) => Mark::False,
+            (Status::Complete, _) if is_truth && answer.inner.to_string() == "true" => Mark::True,
+            (Status::Unsupported(_), _) if !proves_something(answer) => Mark::Unanswered,
+            _ => Mark::Other,
+        }
+    }
+
+    /// The answer, unless the engine is at work on it and has nothing to show yet.
+    fn news(&self) -> Option<&Answer> {
+        self.answer.as_ref().filter(|answer| !self.is_provisional || proves_something(answer))
+    }
+
+    /// The numbers that its summary shows.
+    pub(super) fn numbers(&self) -> impl Iterator<Item = f64> {
+        let own = self.answer.as_ref().and_then(|it| it.quantity);
+        let all = own.into_iter().chain(self.actual.as_ref().map(|it| it.quantity));
+        all.flat_map(|it| it.value.map_or([it.lower, it.upper], |value| [value; 2]))
+    }
+
+    pub(super) fn settled(&self, parameters: &[Parameter]) -> Option<Settled> {
+        let shown = match &self.actual {
+            Some(actual) => actual.number(self.notation),
+            None => self.summary(parameters).trim_start_matches("= ").to_owned(),
+        };
+        let identity = || self.summary_in(Notation::Mixed, parameters);
+        self.is_complete().then(|| Settled { question: None, identity: identity(), shown })
+    }
+
     pub fn title(&self) -> &str {
         match &self.question {
             Question::Consistency => "Consistency",
@@ -42,28 +126,24 @@ impl Outcome {
     pub fn verdicts(&self) -> [&'static str; 2] {
         match self.question {
             Question::Consistency => ["consistent", "inconsistent"],
-
             Question::Property { .. } => ["true", "false"],
         }
     }
 
     /// The answer in one line. A partial one starts with `≈` and says only what is proved.
     pub fn summary(&self, parameters: &[Parameter]) -> String {
+        self.summary_in(self.notation, parameters)
+    }
+
+    fn summary_in(&self, notation: Notation, parameters: &[Parameter]) -> String {
         let [yes, no] = self.verdicts();
-        let is_news = |answer: &&Answer| {
-            !self.is_provisional
-                || answer.quantity.is_some()
-                || answer.states.is_some()
-                || answer.partition.as_ref().is_some_and(|it| it.coverage > 0.0)
-                || !answer.inner.is_empty()
-                || answer.outer.to_string() != "true"
-        };
-        let Some(answer) = self.answer.as_ref().filter(is_news) else { return "checking…".to_owned() };
+        let Some(answer) = self.news() else { return "checking…".to_owned() };
         let partial = |proved| format!("≈ {proved}{}", if self.is_provisional { " · checking…" } else { "" });
         let regions = answer.partition.as_ref().map(|it| numbers::show_partition(it, parameters));
         let about_traces = self.asked().and_then(|query| traces::summary(query, answer));
-        if let Some(found) = regions.or(about_traces).or(answer.quantity.as_ref().map(numbers::show_quantity))
-        {
+        let is_attained = answer.status == Status::Complete && parameters.is_empty();
+        let number = answer.quantity.as_ref().map(|it| notation.quantity(it, is_attained));
+        if let Some(found) = regions.or(about_traces).or(number) {
             return if answer.status == Status::Complete { found } else { partial(found) };
         }
         let (inner, outer) = (answer.inner.to_string(), answer.outer.to_string());
@@ -76,12 +156,16 @@ impl Outcome {
         match (&answer.status, inner.as_str()) {
             (Status::Complete, _) if inner != outer => proved.join(", "),
             (Status::Complete, "true") => format!("{yes}{everywhere}"),
-            (Status::Complete, "false") => format!("{no}{everywhere}"),
+            (Status::Complete, "false") => {
+                let actual = self.actual.as_ref().map(|it| format!("{SEPARATOR}{}", it.show(notation)));
+                format!("{no}{everywhere}{}", actual.unwrap_or_default())
+            }
             (Status::Complete, _) => format!("{yes} iff {inner}"),
             _ if !proved.is_empty() => partial(proved.join(", ")),
-            (Status::Partial(Stop::Cancelled), _) => "≈ cancelled".to_owned(),
+            (Status::Partial(Stop::Cancelled), _) => "≈ stopped".to_owned(),
             (Status::Partial(_), _) => "≈ undecided within the budget".to_owned(),
-            (Status::Unsupported(_), _) => "not analysed".to_owned(),
+            (Status::Unsupported(_), _) if !self.needs.is_empty() => needs(&self.needs),
+            (Status::Unsupported(reason), _) => format!("not analysed: {}", first_clause(reason)),
         }
     }
 
@@ -100,25 +184,23 @@ impl Outcome {
             .chain(self.asked().into_iter().flat_map(|query| traces::details(query, answer, parameters)))
             .chain(regions)
             .chain(shrunk)
-            .chain(
-                reason(&answer.status)
-                    .filter(|_| !self.is_provisional)
-                    .map(|reason| explain::sentence(&reason)),
-            )
+            .chain(self.reason.as_deref().filter(|_| !self.is_provisional).map(explain::sentence))
             .collect()
     }
 
     /// The whole answer and the method.
     pub fn tooltip(&self, parameters: &[Parameter], domain: Option<&str>) -> String {
-        let mut lines = vec![explain::sentence(&self.summary(parameters))];
+        let is_told_in_full = self.mark() == Mark::Unanswered && self.reason.is_some();
+        let mut lines =
+            Vec::from_iter((!is_told_in_full).then(|| explain::sentence(&self.summary(parameters))));
         lines.extend(self.details(parameters));
         if let Some(answer) = self.answer.as_ref().filter(|answer| !answer.method.is_empty()) {
             let bounds = answer.quantity.filter(|it| it.value.is_some() && it.lower < it.upper);
             lines.extend(bounds.map(|it| {
                 format!(
                     "It is proved to lie in [{}, {}].",
-                    numbers::show_number(it.lower),
-                    numbers::show_number(it.upper)
+                    self.notation.number(it.lower),
+                    self.notation.number(it.upper)
                 )
             }));
             lines.extend(domain.map(|domain| format!("Valuations range over {domain}.")));
@@ -128,10 +210,37 @@ impl Outcome {
     }
 }
 
+fn proves_something(answer: &Answer) -> bool {
+    answer.quantity.is_some()
+        || answer.states.is_some()
+        || answer.partition.as_ref().is_some_and(|it| it.coverage > 0.0)
+        || !answer.inner.is_empty()
+        || answer.outer.to_string() != "true"
+}
+
+pub(super) fn needs(constants: &[String]) -> String {
+    format!("needs {}", constants.join(", "))
+}
+
+/// A reason says first what is the matter, and after a semicolon what to do.
+pub(super) fn first_clause(reason: &str) -> &str {
+    reason.split("; ").next().unwrap_or(reason)
+}
+
+/// The parameters that the engine asks values for: all of the kind that its reason names, if it names one.
+fn needed_parameters(reason: &str, parameters: &[Parameter]) -> Vec<String> {
+    let named: Option<ParameterKind> =
+        parameters.iter().find(|it| reason.contains(&format!("`{}`", it.name))).map(|it| it.kind);
+    let asks_all = reason.contains("`@const`") && !reason.contains("`@param`");
+    let needed = parameters.iter().filter(|it| asks_all && named.is_none_or(|kind| it.kind == kind));
+    needed.map(|it| it.name.clone()).collect()
+}
+
 /// The sentence for the path that answers a query.
-pub(super) fn path_sentence(query: &Query, path: &Path, model: &Model) -> String {
-    let is_stuck = *unwrapped(query) == Query::DeadlockFree;
-    let who = if !model.is_plain_network() { "A run" } else { "An implementation" };
+pub(super) fn path_sentence(query: &Query, path: &Path, part: &ModelPart) -> String {
+    let (is_stuck, model) = (*unwrapped(query) == Query::DeadlockFree, part.model());
+    let who =
+        if part.has_intervals() { "With some probabilities within the intervals, a run" } else { "A run" };
     format!(
         "{who} can {} {}.",
         if is_stuck { "get stuck in" } else { "reach" },
@@ -147,19 +256,25 @@ fn unwrapped(query: &Query) -> &Query {
 pub fn reason(status: &Status) -> Option<String> {
     match status {
         Status::Complete => None,
-        Status::Partial(stop) => Some(out_of_budget(*stop)),
+        Status::Partial(stop) => Some(out_of_budget(*stop, None)),
         Status::Unsupported(reason) => Some(reason.clone()),
     }
 }
 
-pub fn out_of_budget(stop: Stop) -> String {
+pub fn out_of_budget(stop: Stop, model: Option<&ModelPart>) -> String {
     if stop == Stop::Cancelled {
-        return format!("{stop}; run it longer, or edit the model, to start again");
+        return "the analysis was stopped; run it longer, or edit the model, to start again".to_owned();
     }
     let budget = if stop == Stop::Memory { "memory" } else { "timeout" };
-    format!(
-        "{stop}; raise `--{budget}` or the setting `paramata.analysis.{budget}`, or give the model smaller constants or fewer parameters"
-    )
+    let raise = format!("raise `--{budget}` or the setting `paramata.analysis.{budget}`");
+    match &model.map(ModelPart::unbounded_parameters).unwrap_or_default()[..] {
+        [] => format!("{stop}; {raise}, or give the model smaller constants or fewer parameters"),
+        all @ [first, ..] => format!(
+            "{stop}, and the search may never end while `{}` can be arbitrarily large; give a range as in \
+             `@param {first} in [0, 10]`, or else {raise}",
+            all.join("`, `")
+        ),
+    }
 }
 
 pub fn show_valuation(parameters: &[Parameter], valuation: &[Rational]) -> String {

@@ -25,6 +25,10 @@ pub enum Offer {
     Path(String, Box<Path>),
     /// A plain model within the intervals.
     Implementation,
+    /// To give these constants values.
+    Values(Vec<String>),
+    /// To answer a shared property file for another model. It names the present one and counts them all.
+    Models(String),
 }
 
 impl Offer {
@@ -36,18 +40,24 @@ impl Offer {
             Offer::Plot(_) => "plot",
             Offer::Path(..) => "path",
             Offer::Implementation => "implementation",
+            Offer::Values(_) => "values",
+            Offer::Models(_) => "model",
         }
     }
 
-    pub fn title(&self) -> &'static str {
-        match self {
+    pub fn title(&self) -> String {
+        let fixed = match self {
+            Offer::Values(names) if names.len() == 1 => return format!("Give {} a value", names[0]),
+            Offer::Values(names) => return format!("Give {} values", names.join(", ")),
+            Offer::Models(present) => return format!("Model: {present} · switch"),
             Offer::Longer(_) => "Run longer",
             Offer::Graph { is_timed: true, .. } => "Zone graph",
             Offer::Graph { .. } => "State graph",
             Offer::Plot(_) => "Plot",
             Offer::Path(..) => "Path",
             Offer::Implementation => "Implementation",
-        }
+        };
+        fixed.to_owned()
     }
 }
 

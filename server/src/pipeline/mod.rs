@@ -4,12 +4,18 @@
 //! [`Task`]s and fills in [`Results`]. At any moment a [`Report`] puts the two together.
 
 mod answers;
+mod bounds;
+mod constants;
+mod expectations;
 mod explain;
 mod findings;
+mod header;
+mod hints;
 mod implementation;
 mod included;
 mod lenses;
 mod numbers;
+mod properties;
 mod report;
 mod roles;
 mod subject;
@@ -19,11 +25,13 @@ mod tests;
 mod traces;
 
 pub use answers::{Outcome, Question, reason, show_valuation};
+pub use expectations::{Asked, Verdict, is_same};
+pub use hints::{Hint, Mark, SEPARATOR, Settled, shortened};
 pub use implementation::implementation;
 pub use lenses::{Lens, Offer};
 pub use numbers::{SHRUNK, extent, show_number};
-pub use report::{Hint, Located, Report};
+pub use report::{Located, Report};
 pub use roles::role_name;
-pub use subject::{ModelPart, Subject};
+pub use subject::{ModelPart, PropertyPart, Subject};
 pub use tasks::{Done, Results, Task, Worker, method_named};
 pub use traces::{leeway, step as step_text};

@@ -8,30 +8,73 @@ const MAX_BOXES: usize = 3;
 
 pub const SHRUNK: &str = "Ranges that end at 0 or 1 or leave an end out were shrunk by up to 1e-5, as a probability of 0 changes the graph.";
 
+/// How the numbers of one file are written, so that they can be compared at a glance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    Decimal,
+    /// With an exponent, but for whole numbers of a few digits.
+    Scientific,
+    /// Whichever suits each number, for one that stands alone.
+    Mixed,
+}
+
 pub fn show_number(number: f64) -> String {
-    match number.abs() {
-        f64::INFINITY => if number > 0.0 { "Infinity" } else { "-Infinity" }.to_owned(),
-        size if size == 0.0 || (1e-4..1e15).contains(&size) => (number + 0.0).to_string(),
-        _ => format!("{number:e}"),
+    Notation::Mixed.number(number)
+}
+
+impl Notation {
+    /// Decimals, unless one of these numbers would have too many zeros to count.
+    pub fn suiting(numbers: impl IntoIterator<Item = f64>) -> Notation {
+        let is_extreme = |it: f64| it.is_finite() && it != 0.0 && !(1e-6..1e15).contains(&it.abs());
+        if numbers.into_iter().any(is_extreme) { Notation::Scientific } else { Notation::Decimal }
+    }
+
+    pub fn number(self, number: f64) -> String {
+        let is_decimal = match (self, number.abs()) {
+            (_, f64::INFINITY) => return if number > 0.0 { "Infinity" } else { "-Infinity" }.to_owned(),
+            (Notation::Scientific, size) => size.fract() == 0.0 && size < 1e6,
+            // A proved bound may be far smaller than the value that the notation was chosen for.
+            (Notation::Decimal, size) => size == 0.0 || (1e-7..1e15).contains(&size),
+            (Notation::Mixed, size) => size == 0.0 || (1e-4..1e15).contains(&size),
+        };
+        if is_decimal { (number + 0.0).to_string() } else { format!("{number:e}") }
+    }
+
+    /// The digits of a value that are proved. But one just off 1 must not look like 1.
+    pub fn value(self, value: f64) -> String {
+        let short = format!("{value:.6e}").parse().ok().filter(|it| *it != 1.0 && value.abs() < 1e7);
+        self.number(short.unwrap_or(value))
+    }
+
+    /// The value; or the ends of a range that `is_attained` in the initial states; or else bounds, rounded outwards.
+    pub fn quantity(self, quantity: &Quantity, is_attained: bool) -> String {
+        let outwards = |bound: f64, direction: f64| {
+            let six_digits = |number: f64| format!("{number:.5e}").parse().unwrap_or(bound);
+            let tries =
+                (0..=10).map(|nudge| six_digits(bound + direction * bound.abs() * 1e-6 * f64::from(nudge)));
+            self.number({ tries }.find(|it| (it - bound) * direction >= 0.0).unwrap_or(bound))
+        };
+        let Quantity { lower, upper, .. } = *quantity;
+        match quantity.value {
+            Some(value) => format!("= {}", self.value(value)),
+            None if is_attained => {
+                let [low, high] = attained(quantity).map(|it| self.number(it));
+                format!("from {low} to {high} over the initial states")
+            }
+            None => format!("within [{}, {}]", outwards(lower, -1.0), outwards(upper, 1.0)),
+        }
     }
 }
 
-/// The value, or else its bounds, rounded outwards to six digits.
-pub fn show_quantity(quantity: &Quantity) -> String {
-    let rounded = |bound: f64, outwards: f64| {
-        let six_digits = |number: f64| format!("{number:.5e}").parse().unwrap_or(bound);
-        let tries =
-            (0..=10).map(|nudge| six_digits(bound + outwards * bound.abs() * 1e-6 * f64::from(nudge)));
-        show_number({ tries }.find(|it| (it - bound) * outwards >= 0.0).unwrap_or(bound))
-    };
-    match quantity.value {
-        Some(value) => {
-            // Later digits are not proved. But a value just off 1 must not look like 1.
-            let short = format!("{value:.6e}").parse().ok().filter(|it| *it != 1.0 && value.abs() < 1e7);
-            format!("= {}", show_number(short.unwrap_or(value)))
-        }
-        None => format!("within [{}, {}]", rounded(quantity.lower, -1.0), rounded(quantity.upper, 1.0)),
-    }
+/// The least and the greatest value over the initial states. Each lies just inside its proved bound, by a relative 1e-6
+/// at most, so the shortest decimal there is as good as any.
+pub fn attained(quantity: &Quantity) -> [f64; 2] {
+    [(quantity.lower, 1.0), (quantity.upper, -1.0)].map(|(bound, inwards)| {
+        let rounded = (0..8).filter_map(|digits| {
+            format!("{:.digits$e}", bound + inwards * bound.abs() * 5e-7).parse::<f64>().ok()
+        });
+        { rounded }.find(|it| (0.0..=1e-6 * bound.abs()).contains(&((it - bound) * inwards))).unwrap_or(bound)
+    })
 }
 
 /// The least and the greatest value of each parameter in a partition.
@@ -69,8 +112,15 @@ fn sides<'a>(partition: &'a Partition, whole: &[[Rational; 2]]) -> impl Iterator
 }
 
 impl Side<'_> {
-    /// The largest boxes, without the bounds that the whole has too.
     fn show(&self, whole: &[[Rational; 2]], parameters: &[Parameter]) -> String {
+        match self.largest(whole, parameters) {
+            all if all.is_empty() => format!("{} in the whole box", self.word),
+            some => format!("{} for {some}", self.word),
+        }
+    }
+
+    /// The largest boxes, without the bounds that the whole has too.
+    fn largest(&self, whole: &[[Rational; 2]], parameters: &[Parameter]) -> String {
         let mut largest: Vec<&Region> =
             self.boxes.iter().take(MAX_BOXES).map(|(_, region)| *region).collect();
         largest.sort_by_key(|region| &region.ranges);
@@ -92,11 +142,18 @@ impl Side<'_> {
                 .collect::<Vec<_>>()
                 .join(" & ")
         };
-        match largest.iter().map(show).collect::<Vec<_>>().join(" | ") {
-            all if all.is_empty() => format!("{} in the whole box", self.word),
-            some => format!("{} for {some}", self.word),
-        }
+        largest.iter().map(show).collect::<Vec<_>>().join(" | ")
     }
+}
+
+/// The boxes in which a bound is met, unless they are too many to read.
+pub fn as_constraint(partition: &Partition, parameters: &[Parameter]) -> Option<String> {
+    let whole = extent(partition);
+    let Some(met) = sides(partition, &whole).find(|it| it.word == "true") else {
+        return Some("false".to_owned());
+    };
+    let boxes = Some(met.largest(&whole, parameters)).filter(|_| met.boxes.len() <= MAX_BOXES)?;
+    Some(if boxes.is_empty() { "true".to_owned() } else { boxes })
 }
 
 /// Rounded down, as it stands for what is proved.

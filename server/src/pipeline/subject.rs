@@ -1,11 +1,16 @@
+//! A model with the properties that are asked of it.
+
 use std::sync::Arc;
 use std::time::Duration;
 
-use paramata_engine::model::{Budget, Model};
+use paramata_engine::model::{Budget, Model, ParameterKind, Weight};
 use paramata_engine::{Inspection, inspect};
 use paramata_syntax::db::{self, SourceFile};
-use paramata_syntax::{Bindings, CompiledModel, CompiledProperties, Diagnostic, Home, Language, Span, Unit};
+use paramata_syntax::{
+    Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, Home, Language, Span, Unit,
+};
 
+use super::constants::{Giver, Givers};
 use crate::source::Source;
 use crate::workspace::{File, Workspace};
 
@@ -18,6 +23,11 @@ pub struct Subject {
     /// Or why a property file has none.
     pub model: Result<ModelPart, Diagnostic>,
     pub properties: Vec<PropertyPart>,
+    pub givers: Givers,
+    /// Property files that are not asked here, and what they say of the model's constants.
+    pub(super) dissenting: Vec<(Giver, Bindings)>,
+    /// Diagnostics for the model's header that are about other files, such as its settings.
+    pub notices: Vec<Diagnostic>,
 }
 
 #[derive(Clone)]
@@ -38,6 +48,8 @@ pub struct PropertyPart {
     pub is_guessed: bool,
     /// Its answers are shown on the model's header too.
     pub is_echoed: bool,
+    /// All the models that it is for, if they are several.
+    pub shared_by: Vec<File>,
 }
 
 /// It reads only the model, which holds no spans, so an edit to a comment does not run it again.
@@ -47,32 +59,45 @@ fn inspection(db: &dyn salsa::Database, file: SourceFile, overrides: Bindings) -
 }
 
 impl Subject {
-    /// What an editor shows in one file: a model with its `@check` annotations, or properties with their model.
-    /// For a fragment it is the model that includes it.
+    /// What an editor shows in one file: a model with its `@check` annotations, or properties with their closest
+    /// model. For a fragment it is the model that includes it.
     pub fn of_file(workspace: &mut Workspace, file: &File) -> Subject {
-        let file = workspace.whole_of(file);
-        let model =
-            if file.source.language.is_model() { Ok(file.clone()) } else { workspace.model_of(&file) };
+        if !file.source.language.is_model() {
+            let models = workspace.models_of(file);
+            return Subject::of_properties(workspace, file, models, 0);
+        }
+        let model = workspace.whole_of(file);
         // IMITATOR keeps each property in a file of its own, so only the model can show them together. One that
         // gives the parameters values of its own speaks of another model.
-        let mut files = if file.source.language == Language::Imitator {
-            workspace.properties_of(&file)
-        } else {
-            Vec::new()
-        };
-        files.retain(|properties| {
-            Subject::model_bindings(workspace, &file, properties) == Bindings::default()
-        });
-        files.insert(0, file);
-        let mut subject = Subject::new(workspace, model, &files, &Bindings::default());
-        subject.properties[1..].iter_mut().for_each(|part| part.is_echoed = true);
+        let is_imitator = model.source.language == Language::Imitator;
+        let mut files = if is_imitator { workspace.properties_of(&model) } else { Vec::new() };
+        files.retain(|it| Subject::model_bindings(workspace, &model, it) == Bindings::default());
+        files.insert(0, model.clone());
+        let mut subject = Subject::new(workspace, Ok(model.clone()), &files, &Bindings::default());
+        for part in &mut subject.properties[1..] {
+            part.is_echoed = true;
+        }
+        subject.note_dissent(workspace, &model);
+        subject
+    }
+
+    /// A property file with one of its models.
+    pub fn of_properties(
+        workspace: &mut Workspace,
+        file: &File,
+        models: Result<Vec<File>, Diagnostic>,
+        chosen: usize,
+    ) -> Subject {
+        let model = models.as_ref().map(|all| all[chosen].clone()).map_err(Diagnostic::clone);
+        let mut subject = Subject::new(workspace, model, std::slice::from_ref(file), &Bindings::default());
+        subject.properties[0].shared_by = models.ok().filter(|all| all.len() > 1).unwrap_or_default();
         subject
     }
 
     /// Compiles a model and files of properties, among which the model stands for its `@check` annotations.
     ///
-    /// `options` override the property files' annotations, which override the model's. The files must agree on
-    /// [`model_bindings`](Subject::model_bindings).
+    /// `options` override the property files' annotations, which override the model's, which override the
+    /// workspace's settings. The files must agree on [`model_bindings`](Subject::model_bindings).
     pub fn new(
         workspace: &mut Workspace,
         model: Result<File, Diagnostic>,
@@ -80,23 +105,39 @@ impl Subject {
         options: &Bindings,
     ) -> Subject {
         let linked = model.as_ref().map(|model| workspace.link(model)).unwrap_or_default();
+        let files: Vec<&File> =
+            model.iter().chain(properties.iter().filter(|it| Ok(*it) != model.as_ref())).collect();
+        let mut notices = Vec::new();
+        let kept: Vec<Bindings> = files.iter().map(|it| kept_values(workspace, it, &mut notices)).collect();
         let db = &workspace.db;
+        // Overrides count before a file's own annotations, which the settings must not.
+        let kept_for = |file: &File| {
+            let own = files.iter().position(|it| *it == file).map(|index| &kept[index]);
+            own.map(|it| it.filtered(|name| !db::annotated_bindings(db, file.input).has(name)))
+                .unwrap_or_default()
+        };
         let context = model.as_ref().ok().map(|model| {
             let bindings = properties.iter().map(|file| Subject::model_bindings(workspace, model, file));
             (
                 model.input,
-                bindings
-                    .fold(Bindings::default(), |all, more| all.overridden_by(&more))
-                    .overridden_by(options),
+                bindings.fold(kept_for(model), |all, more| all.overridden_by(&more)).overridden_by(options),
             )
         });
         let compile = |file: &File| PropertyPart {
             file: file.clone(),
             is_guessed: false,
             is_echoed: false,
-            compiled: db::compile_properties(db, file.input, context.clone(), options.clone()),
+            shared_by: Vec::new(),
+            compiled: db::compile_properties(
+                db,
+                file.input,
+                context.clone(),
+                kept_for(file).overridden_by(options),
+            ),
         };
         let properties = properties.iter().map(compile).collect();
+        let all_kept = kept.iter().fold(Bindings::default(), Bindings::overridden_by);
+        let givers = Givers::new(workspace, all_kept, &files, options);
         let model = model.map(|file| {
             let bindings = context.map(|(_, bindings)| bindings).unwrap_or_default();
             let compiled = db::compile_model(db, file.input, bindings.clone());
@@ -105,7 +146,7 @@ impl Subject {
             let files = unit.parts.iter().map(|part| file_of(part.file)).collect();
             ModelPart { inspection: inspection(db, file.input, bindings), compiled, unit, files, file }
         });
-        Subject { model, properties }
+        Subject { model, properties, givers, dissenting: Vec::new(), notices }
     }
 
     /// What a property file's annotations say about the constants of its model.
@@ -127,10 +168,25 @@ impl Subject {
         }
     }
 
+    pub fn has_errors(&self) -> bool {
+        let mut of_properties = self.properties.iter().flat_map(|it| &it.compiled.facts.diagnostics);
+        self.model.as_ref().is_ok_and(|it| !it.is_understood()) || of_properties.any(Diagnostic::is_error)
+    }
+
     /// The model, if nothing keeps the engine from exploring it.
     pub fn explorable(&self) -> Option<&ModelPart> {
         self.model.as_ref().ok().filter(|part| part.compiled.obstacle.is_none())
     }
+}
+
+/// What the workspace's settings give the constants of a file.
+fn kept_values(workspace: &mut Workspace, file: &File, notices: &mut Vec<Diagnostic>) -> Bindings {
+    let Some(kept) = workspace.kept(&file.source.path) else { return Bindings::default() };
+    kept.values_for(&file.source.path).unwrap_or_else(|reason| {
+        let message = format!("the values in {} are ignored: {reason}", kept.path.display());
+        notices.push(Diagnostic::new(Code::InvalidAnnotation, Span::default(), message));
+        Bindings::default()
+    })
 }
 
 impl ModelPart {
@@ -143,6 +199,36 @@ impl ModelPart {
     pub fn locate(&self, span: Span) -> (&File, Span) {
         let (part, span) = self.unit.locate(span);
         (&self.files[part], span)
+    }
+
+    /// Like [`locate`](ModelPart::locate), for a span of the model's own properties or of a property file.
+    pub fn place_of<'a>(&'a self, file: &'a File, span: Span) -> (&'a File, Span) {
+        if *file == self.file { self.locate(span) } else { (file, span) }
+    }
+
+    pub fn text_of<'a>(&'a self, file: &'a File, span: Span) -> &'a str {
+        let (file, span) = self.place_of(file, span);
+        file.source.text.get(span.range()).unwrap_or_default()
+    }
+
+    /// The constants whose values are all that keeps it from being explored.
+    pub fn missing(&self) -> Vec<String> {
+        if self.is_understood() { self.compiled.missing_constants.clone() } else { Vec::new() }
+    }
+
+    pub fn has_intervals(&self) -> bool {
+        let mut branches = self.model().commands().flat_map(|it| &it.branches);
+        self.compiled.asks_consistency && branches.any(|it| matches!(it.weight, Weight::Between(..)))
+    }
+
+    /// The timing parameters that can be arbitrarily large, which is what keeps many a search from ending.
+    pub fn unbounded_parameters(&self) -> Vec<&str> {
+        let is_unbounded =
+            |index| self.inspection.valuations.as_ref().is_some_and(|it| it.is_unbounded(index));
+        let parameters = self.model().parameters.iter().enumerate();
+        let timing =
+            parameters.filter(|(index, it)| it.kind == ParameterKind::Timing && is_unbounded(*index));
+        timing.map(|(_, it)| it.name.as_str()).collect()
     }
 
     pub fn model(&self) -> &Arc<Model> {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use paramata_engine::model::{Budget, Method, Model, Query, Stop};
 use paramata_engine::{Analysis, Answer, Inspection, Options, Status};
 
+use super::bounds::Bound;
 use super::findings::ModelResults;
 use super::{ModelPart, Subject};
 
@@ -51,9 +52,26 @@ pub fn method_named(name: &str) -> Option<Method> {
 impl Subject {
     /// Everything that there is to work out, in the order in which to do it.
     pub fn tasks(&self) -> Vec<Task> {
-        let properties = self.properties.iter().flat_map(|part| &part.compiled.properties);
-        let queries = properties.filter_map(|property| property.query.clone().ok()).map(Task::Query);
+        self.tasks_for(|_, _| true)
+    }
+
+    /// The same for some of the properties, each known by the index of its file and its own.
+    pub fn tasks_for(&self, is_asked: impl Fn(usize, usize) -> bool) -> Vec<Task> {
+        let mut queries = Vec::new();
+        for (file, part) in self.properties.iter().enumerate() {
+            let asked =
+                part.compiled.properties.iter().enumerate().filter(|(index, _)| is_asked(file, *index));
+            queries.extend(asked.filter_map(|(_, property)| property.query.clone().ok()).map(Task::Query));
+        }
         self.explorable().map_or_else(Vec::new, |_| [Task::Model].into_iter().chain(queries).collect())
+    }
+
+    /// What is worth asking once these results are in: the value behind each bound that fails.
+    pub fn follow_ups(&self, results: &Results) -> Vec<Task> {
+        let queries =
+            self.properties.iter().flat_map(|part| &part.compiled.properties).flat_map(|it| &it.query);
+        let bounds = queries.filter_map(|query| Bound::failed(query, results.answers.get(query)?));
+        bounds.map(|it| Task::Query(it.query)).collect()
     }
 }
 
@@ -72,6 +90,23 @@ impl Results {
         match task {
             Task::Model => self.model.is_some(),
             Task::Query(query) => self.answers.contains_key(query),
+        }
+    }
+
+    /// Ends the wait for a better result. What is known stays, and no longer blames the budget.
+    pub fn stop(&mut self, task: &Task, inspection: &Inspection) {
+        let (was_provisional, stopped) = (self.provisional.remove(task), Status::Partial(Stop::Cancelled));
+        let answer = match task {
+            _ if !self.has(task) => return self.record(Done::without_answer(task, stopped, inspection)),
+            _ if !was_provisional => None,
+            Task::Query(query) => self.answers.get_mut(query),
+            Task::Model => self.model.as_mut().map(|model| {
+                model.stop = model.stop.and(Some(Stop::Cancelled));
+                &mut model.consistency
+            }),
+        };
+        if let Some(answer) = answer.filter(|it| matches!(it.status, Status::Partial(_))) {
+            answer.status = stopped;
         }
     }
 

@@ -75,7 +75,7 @@ fn an_edit_to_a_comment_reruns_no_analysis() {
     assert!(after[0].tasks().iter().all(|task| results.has(task)));
     let hint = &Report::new(&after[0], Some(&results)).hints[0];
     assert_eq!(
-        (hint.source.place(hint.item.span.end).line, hint.item.label.as_str()),
+        (hint.source.place(hint.item.span.end).line, hint.item.text.as_str()),
         (2, "PIMC · consistent iff p >= 0.5")
     );
 

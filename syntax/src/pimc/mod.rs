@@ -12,7 +12,7 @@ use crate::editing::{Dialect, Layout, lex};
 pub(crate) const DIALECT: Dialect = Dialect {
     lex: lex::<parse::Token>,
     comment: ["#", ""],
-    annotations: &["@const", "@param", "@check"],
+    annotations: &["@const", "@param", "@check", "@expect"],
     layout: Layout {
         indents: false,
         blocks: &[],

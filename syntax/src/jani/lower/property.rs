@@ -47,6 +47,7 @@ impl<'a> Lowering<'a> {
                 name: name.to_owned(),
                 text: text.into_iter().collect(),
                 span: Span { start: span.start - 1, end: span.end + 1 },
+                comment: source.get("comment").filter(|it| it.text().is_some()).map(|it| it.span.unquoted()),
                 value: self.refusal.take().map_or(Ok(value), Err),
             });
         }

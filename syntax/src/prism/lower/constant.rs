@@ -6,13 +6,12 @@
 use paramata_model::{EvaluationError, Expr, Parameter, ParameterKind, UnaryOp, Value};
 
 use super::Lowering;
-use super::names::{Namespace, Role};
+use super::names::{Namespace, Progress, Role};
 use super::typed::{Type, Typed, Uses};
 use crate::bindings::Binding;
 use crate::prism::ast::{self, ExprKind};
 use crate::prism::token::Token;
-use crate::span::{line_ending, line_start};
-use crate::{Code, Diagnostic, Home, Severity, Span, ValueHint};
+use crate::{Code, Diagnostic, Home, MissingConstant, Severity, Sort, Span, ValueHint};
 
 #[derive(Clone, Debug)]
 pub(super) struct Undefined {
@@ -34,7 +33,7 @@ pub(super) struct Undefined {
 }
 
 impl Undefined {
-    fn value(&self) -> Option<&Value> {
+    pub fn value(&self) -> Option<&Value> {
         match &self.binding {
             Some(Binding::Value(value)) => Some(value),
             _ => None,
@@ -229,8 +228,7 @@ impl<'a> Lowering<'a> {
         let missing: Vec<Undefined> = self.undefined.iter().filter(|it| it.is_missing()).cloned().collect();
         for undefined in &missing {
             let needed_at = undefined.needed_at.unwrap_or(undefined.place);
-            let diagnostic =
-                self.missing_constant(undefined, undefined.place, undefined.declaration, "the model");
+            let diagnostic = self.missing_constant(undefined, undefined.place, None);
             self.report(diagnostic.with_related(Home::SameFile, needed_at, "its value is needed here"));
         }
         missing.into_iter().map(|undefined| undefined.name).collect()
@@ -253,36 +251,38 @@ impl<'a> Lowering<'a> {
             self.need(index, span);
             let undefined = self.undefined[index as usize].clone();
             if undefined.value().is_none() {
-                let (place, line) = if (index as usize) < of_model {
-                    (span, span)
-                } else {
-                    (undefined.place, undefined.declaration)
-                };
-                self.report(self.missing_constant(&undefined, place, line, "the property"));
+                let place = if (index as usize) < of_model { span } else { undefined.place };
+                let diagnostic = self.missing_constant(&undefined, place, Some(span));
+                self.report(diagnostic);
                 names.push(undefined.name);
             }
         }
         names
     }
 
-    fn missing_constant(
-        &self,
-        undefined: &Undefined,
-        place: Span,
-        before: Span,
-        subject: &str,
-    ) -> Diagnostic {
-        let (name, text) = (&undefined.name, self.input.text);
-        let annotation = format!("@const {name} = {}", if undefined.ty == Type::Bool { "true" } else { "1" });
-        let line = line_start(text, before.start);
-        let marker = if text[line as usize..].trim_start().starts_with('#') { "#" } else { "//" };
-        let insertion = (Span::at(line), format!("{marker} {annotation}{}", line_ending(text)));
-        Diagnostic::new(
-            Code::MissingConstant,
-            place,
-            format!("`{name}` needs a value before {subject} can be analysed"),
-        )
-        .with_fix(format!("Add `{annotation}`"), vec![insertion])
+    /// Notes that the model, or else this property, needs a value. The server finds one that works for the fix.
+    fn missing_constant(&mut self, undefined: &Undefined, place: Span, property: Option<Span>) -> Diagnostic {
+        let sort = match undefined.ty {
+            Type::Bool => Sort::Bool,
+            Type::Int => Sort::Int,
+            _ => Sort::Real,
+        };
+        let (name, subject) = (&undefined.name, if property.is_some() { "property" } else { "model" });
+        self.facts.missing.push(MissingConstant { name: name.clone(), sort, property });
+        let message = format!("`{name}` needs a value before the {subject} can be analysed");
+        Diagnostic::new(Code::MissingConstant, place, message)
+    }
+
+    /// The constants of this file that have a value.
+    pub(super) fn constant_values(&self) -> Vec<(String, Value)> {
+        let is_open = |name: &str| self.undefined.iter().any(|it| it.name == name && it.value().is_none());
+        let names =
+            self.names.iter().filter(|((space, name), _)| *space == Namespace::Value && !is_open(name));
+        let known = names.filter_map(|((_, name), index)| match &self.definitions[*index].progress {
+            Progress::Done(it) if !it.uses.broken => Some(((*name).to_owned(), it.expr.value()?.clone())),
+            _ => None,
+        });
+        known.collect()
     }
 
     /// The parameters of the model, in the order of their numbers.

@@ -13,8 +13,8 @@ use crate::prism::parse::Tree;
 use crate::prism::token::Token;
 use crate::{Code, CompiledProperties, Diagnostic, FileFacts, Property, Span};
 
-pub(super) const NOT_PCTL: &str = "a path formula is answered only if it is one `X`, `U`, `F`, `G`, `W` or `R` on \
-    state formulas, and under `R` only `F`; use PRISM or Storm for this one";
+pub(super) const NOT_PCTL: &str = "LTL is not computed; a path formula is answered only if it is one `X`, `U`, \
+    `F`, `G`, `W` or `R` on state formulas, and under `R` only `F`; use PRISM or Storm for this one";
 
 const NO_MODEL: &str = "no model was found for it";
 
@@ -62,7 +62,7 @@ pub(crate) fn properties(
         properties.push(Property { name: None, text: lowering.text(span).to_owned(), span, query });
     }
     properties.sort_by_key(|property| property.span.start);
-    let mut facts = lowering.facts;
+    let mut facts = FileFacts { constants: lowering.constant_values(), ..lowering.facts };
     if model.is_none() {
         facts = FileFacts { diagnostics: input.errors.to_vec(), ..facts };
     }
@@ -75,6 +75,8 @@ pub(crate) struct Question {
     pub name: String,
     pub text: String,
     pub span: Span,
+    /// The content of its `comment`.
+    pub comment: Option<Span>,
     pub value: Result<Typed, String>,
 }
 
@@ -82,7 +84,7 @@ pub(crate) struct Question {
 pub(crate) fn questions(questions: &[Question], model: &Scope, input: Input<'_>) -> CompiledProperties {
     let no_tree = Tree::default();
     let mut lowering = Lowering::new(&no_tree, Some(model), input);
-    let property = |Question { name, text, span, value }: Question| {
+    let property = |Question { name, text, span, value, .. }: Question| {
         let query = value.and_then(|value| lowering.query(value, span));
         Property { name: Some(name), text, span, query }
     };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use paramata_model::{Expr, ModelKind, Reward};
+use paramata_model::{Expr, ModelKind, Reward, Value};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
@@ -53,6 +53,12 @@ impl Scope {
             entry.value.expr.variable().into_iter().for_each(|index| all[index].0.clone_from(name));
         }
         all
+    }
+
+    pub fn constant(&self, name: &str) -> Option<&Value> {
+        let is_open = self.undefined.iter().any(|it| it.name == name && it.value().is_none());
+        let entry = self.entries.get(&(Namespace::Value, name.to_owned())).filter(|_| !is_open)?;
+        entry.value.expr.value().filter(|_| !entry.value.uses.broken)
     }
 
     pub fn is_partially_observable(&self) -> bool {

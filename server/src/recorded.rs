@@ -1,0 +1,28 @@
+//! The values for constants that are recorded in `.args` files beside a model and its properties.
+
+use std::path::{Path, PathBuf};
+
+use paramata_syntax::{Bindings, MAX_RECORDED_RUNS, recorded_runs};
+
+use crate::source::read_text;
+
+pub fn args_file(file: &Path) -> PathBuf {
+    file.with_added_extension("args")
+}
+
+/// The values of each run that one file records, and whether there are more.
+pub fn runs_of(file: &Path) -> (Vec<Bindings>, bool) {
+    read_text(&args_file(file)).map(|text| recorded_runs(&text)).unwrap_or_default()
+}
+
+/// As in PRISM's tests, every line of the model's file goes with every line of the properties'.
+pub fn runs_beside(model: &Path, properties: &Path) -> (Vec<Bindings>, bool) {
+    let (first, has_more) = runs_of(model);
+    let (second, has_others) = if model == properties { Default::default() } else { runs_of(properties) };
+    let is_cut = has_more || has_others || first.len() * second.len() > MAX_RECORDED_RUNS;
+    if first.is_empty() || second.is_empty() {
+        return ([first, second].concat(), is_cut);
+    }
+    let pairs = first.iter().flat_map(|a| second.iter().map(|b| a.clone().overridden_by(b)));
+    (pairs.take(MAX_RECORDED_RUNS).collect(), is_cut)
+}

@@ -1,0 +1,76 @@
+//! The `.args` files that PRISM's users keep beside a model or its properties: the switches of one run on each line.
+
+use paramata_model::{Rational, Value};
+
+use crate::Bindings;
+
+/// The most runs that are taken from one file.
+pub const MAX_RECORDED_RUNS: usize = 100;
+
+/// With these switches PRISM answers another question than the files ask.
+const OTHER_QUESTION: [&str; 7] = ["-param", "-dtmc", "-mdp", "-ctmc", "-fair", "-nofixdl", "-noprobchecks"];
+
+/// The distinct values that the runs give with `-const`, and whether there are more than [`MAX_RECORDED_RUNS`].
+pub fn recorded_runs(text: &str) -> (Vec<Bindings>, bool) {
+    let mut runs = Vec::new();
+    for line in text.split(['\n', '\r']).filter(|it| !it.trim_start().starts_with('#')) {
+        let words: Vec<&str> = line.split_whitespace().collect();
+        if words.iter().any(|it| OTHER_QUESTION.contains(it)) {
+            continue;
+        }
+        let lists = words.windows(2).filter(|it| matches!(it[0], "-const" | "--const"));
+        let settings = lists.flat_map(|it| it[1].trim_matches(['"', '\'']).split(','));
+        let mut points = vec![Bindings::default()];
+        for (name, values) in settings.filter_map(|it| it.split_once('=')) {
+            let values = points_of(values);
+            let pairs = points.iter().flat_map(|point| values.iter().map(move |it| (point, it)));
+            points = pairs
+                .map(|(point, it)| point.clone().with_value(name, it.clone()))
+                .take(MAX_RECORDED_RUNS + 1)
+                .collect();
+        }
+        for point in points.into_iter().filter(|it| *it != Bindings::default()) {
+            if runs.contains(&point) {
+                continue;
+            } else if runs.len() == MAX_RECORDED_RUNS {
+                return (runs, true);
+            }
+            runs.push(point);
+        }
+    }
+    (runs, false)
+}
+
+/// The first values of `4`, `true`, `low:high` or `low:step:high`.
+fn points_of(text: &str) -> Vec<Value> {
+    if let Ok(truth) = text.parse() {
+        return vec![Value::Bool(truth)];
+    }
+    let numbers: Result<Vec<Rational>, _> = text.split(':').map(str::parse).collect();
+    let (low, step, high) = match numbers.as_deref() {
+        Ok([only]) => (only, &Rational::ONE, only),
+        Ok([low, high]) => (low, &Rational::ONE, high),
+        Ok([low, step, high]) if step.sign().is_gt() => (low, step, high),
+        _ => return Vec::new(),
+    };
+    let all = std::iter::successors(Some(low.clone()), |it| Some(it + step)).take_while(|it| it <= high);
+    all.take(MAX_RECORDED_RUNS + 1).map(Value::Real).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_are_spelt_out_and_other_questions_left_out() {
+        let text =
+            "-ex\n#-const N=9\n-const N=1:2,b=true -const p=0.5\n-param q -const N=7\n-const T=0:0.5:1 -m\n";
+        let (runs, is_cut) = recorded_runs(text);
+        let shown: Vec<String> = runs.iter().map(Bindings::show_values).collect();
+        assert_eq!(
+            shown,
+            ["N = 1, b = true, p = 0.5", "N = 2, b = true, p = 0.5", "T = 0", "T = 0.5", "T = 1"]
+        );
+        assert!(!is_cut && recorded_runs("-const N=1:1000000000").1);
+    }
+}
