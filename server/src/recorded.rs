@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use paramata_syntax::{Bindings, MAX_RECORDED_RUNS, recorded_runs};
+use paramata_syntax::{Bindings, MAX_RECORDED_RUNS, other_question, recorded_runs};
 
 use crate::source::read_text;
 
@@ -13,6 +13,11 @@ pub fn args_file(file: &Path) -> PathBuf {
 /// The values of each run that one file records, and whether there are more.
 pub fn runs_of(file: &Path) -> (Vec<Bindings>, bool) {
     read_text(&args_file(file)).map(|text| recorded_runs(&text)).unwrap_or_default()
+}
+
+/// The switch, such as `-fair`, because of which a file's `RESULT` lines answer another question than it asks.
+pub fn other_question_of(file: &Path) -> Option<&'static str> {
+    other_question(&read_text(&args_file(file)).ok()?)
 }
 
 /// As in PRISM's tests, every line of the model's file goes with every line of the properties'.

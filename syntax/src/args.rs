@@ -10,6 +10,16 @@ pub const MAX_RECORDED_RUNS: usize = 100;
 /// With these switches PRISM answers another question than the files ask.
 const OTHER_QUESTION: [&str; 7] = ["-param", "-dtmc", "-mdp", "-ctmc", "-fair", "-nofixdl", "-noprobchecks"];
 
+/// The switch with which the file's first run asks another question, if every run asks one. Parameters do not count,
+/// as Paramata has them too.
+pub fn other_question(text: &str) -> Option<&'static str> {
+    let runs = text.split(['\n', '\r']).map(str::trim).filter(|it| !it.is_empty() && !it.starts_with('#'));
+    let switch = |run: &str| {
+        OTHER_QUESTION[1..].iter().copied().find(|it| run.split_whitespace().any(|word| word == *it))
+    };
+    runs.map(switch).collect::<Option<Vec<_>>>()?.first().copied()
+}
+
 /// The distinct values that the runs give with `-const`, and whether there are more than [`MAX_RECORDED_RUNS`].
 pub fn recorded_runs(text: &str) -> (Vec<Bindings>, bool) {
     let mut runs = Vec::new();
@@ -71,6 +81,7 @@ mod tests {
             shown,
             ["N = 1, b = true, p = 0.5", "N = 2, b = true, p = 0.5", "T = 0", "T = 0.5", "T = 1"]
         );
+        assert_eq!([text, "-fair\n#-ex\n-s -mdp"].map(other_question), [None, Some("-fair")]);
         assert!(!is_cut && recorded_runs("-const N=1:1000000000").1);
     }
 }

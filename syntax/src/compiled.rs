@@ -57,6 +57,11 @@ impl Fit {
     pub fn is_good(&self) -> bool {
         self.misfits.is_empty() && (self.shared > 0 || !self.is_doubtful)
     }
+
+    /// Whether more than two in three names resolve.
+    pub fn is_close(&self) -> bool {
+        self.shared > 2 * self.misfits.len()
+    }
 }
 
 /// The value of a constant that is defined by a calculation.

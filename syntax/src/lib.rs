@@ -33,7 +33,7 @@ mod symbols;
 mod unit;
 mod valuation;
 
-pub use args::{MAX_RECORDED_RUNS, recorded_runs};
+pub use args::{MAX_RECORDED_RUNS, other_question, recorded_runs};
 pub use bindings::Bindings;
 pub use code::Code;
 pub use compiled::{

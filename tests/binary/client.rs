@@ -198,8 +198,16 @@ impl Client {
         latest(self).unwrap()
     }
 
-    /// Each hint as its line and label, as of now.
+    /// Each hint as its line and label, as of now, without what it says for a moment about its past.
     pub fn hints(&mut self, name: &str) -> Vec<String> {
+        let lasting = |hint: String| match hint.split_once(" (was ") {
+            Some((before, rest)) => format!("{before}{}", rest.rsplit_once(')').unwrap().1),
+            None => hint,
+        };
+        self.whole_hints(name).into_iter().map(lasting).collect()
+    }
+
+    pub fn whole_hints(&mut self, name: &str) -> Vec<String> {
         let range = json!({"start": {"line": 0, "character": 0}, "end": {"line": 100_000, "character": 0}});
         let hints = self.request(
             "textDocument/inlayHint",
@@ -218,11 +226,38 @@ impl Client {
         loop {
             let refreshes = self.messages("workspace/inlayHint/refresh").len();
             let hints = self.hints(name);
-            if !hints.iter().any(|hint| hint.ends_with("checking…")) {
+            if !hints.iter().any(|hint| hint.contains("checking…")) {
                 return hints;
             }
             self.wait_until(|client| client.messages("workspace/inlayHint/refresh").len() > refreshes);
         }
+    }
+
+    /// Waits until the hints are these.
+    pub fn expect_hints(&mut self, name: &str, expected: &[&str]) {
+        loop {
+            let refreshes = self.messages("workspace/inlayHint/refresh").len();
+            let hints = self.whole_hints(name);
+            if hints == expected {
+                return;
+            }
+            println!("the hints are {hints:?}");
+            self.wait_until(|client| client.messages("workspace/inlayHint/refresh").len() > refreshes);
+        }
+    }
+
+    /// The commands of a document's lenses.
+    pub fn lenses(&mut self, name: &str) -> Vec<Value> {
+        let lenses = self.request("textDocument/codeLens", json!({"textDocument": {"uri": self.uri(name)}}));
+        lenses.as_array().unwrap().iter().map(|it| it["command"].clone()).collect()
+    }
+
+    /// Runs the command of a lens or of a code action.
+    pub fn execute(&mut self, command: &Value) -> Value {
+        self.request(
+            "workspace/executeCommand",
+            json!({"command": command["command"], "arguments": command["arguments"]}),
+        )
     }
 
     /// How many pieces of work have begun and how many have ended.

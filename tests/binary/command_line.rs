@@ -40,9 +40,9 @@ fn the_text_shows_the_hints_beside_the_source() {
     let model = "dtmc\nconst N = 2*2;\nmodule m\n  [] true -> [0.5,1] : true + [0,0.2] : true;\nendmodule\n";
     let text = String::from_utf8(Folder::with(&[("m.prism", model)]).run(&["m.prism"]).stdout).unwrap();
     for line in [
-        "1 | dtmc  ‹IMC · consistent›",
-        "2 | const N = 2*2  ‹= 4›;",
-        "[0.5,1]  ‹really [0.8,1]› : true + [0,0.2] : true;",
+        "1 | dtmc  ‹✓ IMC · consistent›",
+        "2 | const N = 2*2;  ‹= 4›",
+        "[0.5,1] : true + [0,0.2] : true;  ‹[0.5,1] is really [0.8,1]›",
     ] {
         assert!(text.contains(line), "{text}");
     }
@@ -102,7 +102,7 @@ fn property_files_find_their_models() {
         ("ab.pctl", "E [ F s=1 ]"),
         ("other.props", "// @model a.prism\nE [ F s=2 ]"),
         ("deep/far.pctl", "// @model ../a.prism\n// @const N = 3\nE [ F s=3 ]"),
-        ("lost.pctl", "label \"top\" = s=N;\nE [ F s=4 ]"),
+        ("deep/lost.pctl", "label \"top\" = s=N;\nE [ F s=4 ]"),
         ("Perl.pm", "package Perl;\n1;\n"),
         ("a.build.props", "<Project/>"),
     ]);
@@ -125,9 +125,9 @@ fn property_files_find_their_models() {
     };
     assert_eq!(asked(&["a.prism"]), ["a.prism 3 E [ F s=0 ]E [ F s=2 ]"]);
     assert_eq!(asked(&["ab.pctl"]), ["ab.prism 3 E [ F s=1 ]"]);
-    assert_eq!(asked(&["a.prism", "--props", "lost.pctl"]), ["a.prism 3 E [ F s=4 ]"]);
+    assert_eq!(asked(&["a.prism", "--props", "deep/lost.pctl"]), ["a.prism 3 E [ F s=4 ]"]);
     assert_eq!(
-        asked(&["a.prism", "--props", "lost.pctl", "--property", "E [ F \"top\" ]"]),
+        asked(&["a.prism", "--props", "deep/lost.pctl", "--property", "E [ F \"top\" ]"]),
         ["a.prism 3 E [ F \"top\" ]"]
     );
     assert_eq!(
@@ -135,10 +135,11 @@ fn property_files_find_their_models() {
         [
             "./a.prism 3 E [ F s=0 ]E [ F s=2 ]",
             "./a.prism 4 E [ F s=3 ]",
-            "./ab.prism 3 E [ F s=0 ]E [ F s=1 ]"
+            "./ab.prism 3 E [ F s=0 ]E [ F s=1 ]",
+            "./deep/lost.pctl null E [ F s=4 ]"
         ]
     );
-    assert_eq!(findings(&folder.json(&["lost.pctl"])[0]), ["information missing-model 1"]);
+    assert_eq!(findings(&folder.json(&["deep/lost.pctl"])[0]), ["information missing-model 1"]);
 }
 
 #[test]

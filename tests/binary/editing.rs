@@ -11,11 +11,11 @@ const COIN: &str = "dtmc\n// The chance of *heads*.\nconst double p;\nmodule m\n
 fn the_hint_follows_an_edit_and_is_never_stale() {
     let mut client = Client::start(&[]);
     client.open("m.prism", &example("running-example.prism"));
-    assert_eq!(client.settled_hints("m.prism")[0], "1: PIMC · consistent iff 0.3 <= q & q <= 0.7 | q = 1");
+    assert_eq!(client.settled_hints("m.prism")[0], "1: ▸ PIMC · consistent iff 0.3 <= q & q <= 0.7 | q = 1");
     client.diagnostics("m.prism", &[(2, "inconsistent-distribution"), (2, "property-fails")]);
 
     client.edit("m.prism", 10, 30..33, "0.4");
-    let new = "1: PIMC · consistent iff 0.4 <= q & q <= 0.6 | q = 1";
+    let new = "1: ▸ PIMC · consistent iff 0.4 <= q & q <= 0.6 | q = 1";
     assert!([new, "1: PIMC · checking…"].contains(&client.hints("m.prism")[0].as_str()));
     assert_eq!(client.settled_hints("m.prism")[0], new);
 }
@@ -26,7 +26,7 @@ fn an_edit_to_a_comment_keeps_the_answers() {
     client.open("m.prism", COIN);
     client.settled_hints("m.prism");
     client.edit("m.prism", 0, 0..0, "// A coin.\n");
-    assert_eq!(client.hints("m.prism")[0], "1: PIMC · consistent iff p >= 0.5");
+    assert_eq!(client.hints("m.prism")[0], "1: ▸ PIMC · consistent iff p >= 0.5");
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn an_edit_cancels_the_engine() {
     client.wait_until(|client| client.progress() == [1, 0]);
     assert_eq!(client.hints("m.prism"), ["0: IMC · checking…"]);
     client.edit("m.prism", 4, 5..9, "x+y<3");
-    assert_eq!(client.settled_hints("m.prism"), ["0: IMC · consistent"]);
+    assert_eq!(client.settled_hints("m.prism"), ["0: ✓ IMC · consistent"]);
     client.wait_until(|client| client.progress() == [2, 2]);
 }
 
@@ -57,7 +57,7 @@ fn a_partial_answer_is_marked_and_follows_the_settings() {
         "workspace/didChangeConfiguration",
         json!({"settings": {"paramata": {"analysis": {"memory": 100}}}}),
     );
-    assert_eq!(client.settled_hints("m.prism")[1], "6: true");
+    assert_eq!(client.settled_hints("m.prism")[1], "6: ✓ true");
 }
 
 #[test]
@@ -82,22 +82,22 @@ fn a_burst_of_edits_is_applied_in_order() {
 fn a_property_file_follows_its_model_in_the_editor_and_on_disk() {
     let mut client = Client::start(&[("m.prism", COIN)]);
     client.open("m.pctl", "E [ F s=1 ]");
-    assert_eq!(client.settled_hints("m.pctl"), ["0: true iff p >= 0.5"]);
+    assert_eq!(client.settled_hints("m.pctl"), ["0: ▸ true iff p >= 0.5"]);
 
     client.open("m.prism", COIN);
     client.edit("m.prism", 5, 35..38, "0.3");
-    assert_eq!(client.settled_hints("m.pctl"), ["0: true iff p >= 0.7"]);
+    assert_eq!(client.settled_hints("m.pctl"), ["0: ▸ true iff p >= 0.7"]);
     client.edit("m.prism", 4, 2..3, "other");
     client.diagnostics("m.pctl", &[(1, "unknown-name")]);
 
     client.notify("textDocument/didClose", json!({"textDocument": {"uri": client.uri("m.prism")}}));
-    assert_eq!(client.settled_hints("m.pctl"), ["0: true iff p >= 0.5"]);
+    assert_eq!(client.settled_hints("m.pctl"), ["0: ▸ true iff p >= 0.5"]);
     client.folder.write("m.prism", COIN.replace("0.5", "0.4").as_bytes());
     client.notify(
         "workspace/didChangeWatchedFiles",
         json!({"changes": [{"uri": client.uri("m.prism"), "type": 2}]}),
     );
-    assert_eq!(client.settled_hints("m.pctl"), ["0: true iff p >= 0.6"]);
+    assert_eq!(client.settled_hints("m.pctl"), ["0: ▸ true iff p >= 0.6"]);
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn what_is_proved_early_is_shown_while_the_engine_goes_on() {
     let mut client = Client::start_with(&[], json!({"analysis": {"timeout": 3600, "memory": 100_000}}));
     client.open("m.prism", &format!("{ENDLESS}// @check E [ F x=2 ]"));
     client.wait_until(|client| client.progress() == [3, 2]);
-    assert_eq!(client.hints("m.prism"), ["0: IMC · consistent", "6: true"]);
+    assert_eq!(client.hints("m.prism"), ["0: ✓ IMC · consistent", "6: ✓ true"]);
 }
 
 #[test]
@@ -148,10 +148,10 @@ fn a_timed_model_shows_roles_and_constraints_and_splits_a_parameter() {
     client.open("m.prism", &example("timed-example.prism"));
     let hints = client.settled_hints("m.prism");
     for hint in [
-        "1: PIPTA · L/U · consistent iff g < 2",
+        "1: ▸ PIPTA · L/U · consistent iff g < 2",
         "3: upper bound",
-        "11: reached iff g >= 2",
-        "16: true iff g < 2",
+        "11: ▸ reached iff g >= 2",
+        "16: ▸ true iff g < 2",
     ] {
         assert!(hints.contains(&hint.to_owned()), "{hints:?}");
     }
@@ -187,7 +187,7 @@ fn a_timed_model_shows_roles_and_constraints_and_splits_a_parameter() {
     client.open("n.prism", &lines.join("\n"));
     assert_eq!(
         client.settled_hints("n.prism"),
-        ["0: parametric TA · L/U", "3: lower bound", "4: upper bound"]
+        ["0: ▸ parametric TA · L/U", "3: lower bound", "4: upper bound"]
     );
 }
 

@@ -237,7 +237,7 @@ fn rules_and_states_are_drawn() {
 fn an_editor_shows_answers_and_declarations() {
     let mut client = Client::start(&[]);
     client.open("m.ptgts", &(jobs("1") + "check E [ F exists { j : Job } ];"));
-    assert_eq!(client.settled_hints("m.ptgts"), ["0: PTGTS · 2 graphs", "4: true"]);
+    assert_eq!(client.settled_hints("m.ptgts"), ["0: ▸ PTGTS · 2 graphs", "4: ✓ true"]);
     let hover = client.at("textDocument/hover", "m.ptgts", 2, 45).to_string();
     assert!(hover.contains("Job.age : clock"), "{hover}");
     let definition = client.at("textDocument/definition", "m.ptgts", 4, 26);

@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use crate::client::Client;
+use crate::cursor::strings;
 use crate::{ENDLESS, example};
 
 fn lens_titles(client: &mut Client, name: &str) -> Vec<String> {
-    let lenses = client.request("textDocument/codeLens", json!({"textDocument": {"uri": client.uri(name)}}));
-    lenses.as_array().unwrap().iter().map(|it| it["command"]["title"].as_str().unwrap().to_owned()).collect()
+    strings(&client.lenses(name), "title")
 }
 
 fn picture(client: &mut Client, name: &str, kind: &str) -> Value {
@@ -102,4 +102,68 @@ fn a_windows_path_comes_back_as_the_client_spelt_it() {
     let uri = "file:///c%3A/My%20Models/m.prism";
     let mut client = opened(uri, "dtmc const a = 1;\nconst b = a;", json!(null));
     assert_eq!(client.at("textDocument/definition", uri, 1, 10)["uri"], uri);
+}
+
+#[test]
+fn a_target_with_an_id_stays_with_its_property() {
+    let model = "dtmc module m s : [0..3]; [] s<2 -> (s'=s+1); [] s>1 -> true; endmodule\n\
+                 // @check E [ F s=1 ]\n// @check E [ F s=2 ]";
+    let mut client = opened("m.prism", model, json!(null));
+    let paths: Vec<Value> = client.lenses("m.prism").into_iter().filter(|it| it["title"] == "Path").collect();
+    let [first, second] = [0, 1].map(|index| paths[index]["arguments"][0].clone());
+    client.edit("m.prism", 1, 18..19, "3");
+    client.edit("m.prism", 1, 0..0, "\n");
+    client.settled_hints("m.prism");
+    assert_eq!(
+        client.call("paramata/picture", first.clone())["error"]["message"],
+        "this answer has no path now"
+    );
+    let kept = client.request("paramata/picture", second.clone());
+    assert_eq!((&kept["title"], &kept["id"]), (&json!("E [ F s=2 ]"), &second["id"]));
+    client.edit("m.prism", 2, 18..19, "0");
+    client.settled_hints("m.prism");
+    assert_eq!(client.request("paramata/picture", first)["title"], "E [ F s=0 ]");
+}
+
+#[test]
+fn typing_a_comment_keeps_the_answers_and_leaves_stopped_work_stopped() {
+    let mut client = Client::start_with(&[], json!({"analysis": {"timeout": 3600, "memory": 100_000}}));
+    client.open("m.prism", &format!("{ENDLESS}\n// @check E [ F x=2 ]\n// @check A [ G x+y>=0 ]"));
+    client.wait_until(|client| client.progress() == [4, 3]);
+    client.execute(&json!({"command": "paramata.cancel", "arguments": []}));
+    client.wait_until(|client| client.progress() == [4, 4]);
+    let stopped = client.settled_hints("m.prism");
+    assert_eq!(stopped[1..], ["7: ✓ true", "8: ≈ stopped"]);
+    let notice = client.diagnostics("m.prism", &[(3, "partly-explored")])[0]["message"].to_string();
+    assert!(notice.contains("the analysis was stopped") && !notice.contains("ran out"), "{notice}");
+
+    for (column, key) in (0..).zip(["/", "/", " note"]) {
+        client.edit("m.prism", 6, column..column, key);
+        assert_eq!(client.hints("m.prism") == stopped, column > 0);
+    }
+    assert_eq!(client.progress(), [4, 4]);
+}
+
+#[test]
+fn the_reason_for_no_picture_and_for_no_formatting_is_the_true_one() {
+    let coin = "dtmc const double p; module m x : bool; [] true -> p : true + 1-p : (x'=true); endmodule\n// @check E [ F x ]";
+    let mut client = opened("m.prism", &coin.replace("bool;", "bool"), json!(null));
+    assert_eq!(
+        picture(&mut client, "m.prism", "plot")["error"]["message"],
+        "the model has errors; fix them first"
+    );
+    let options = json!({"tabSize": 2, "insertSpaces": true});
+    client.request(
+        "textDocument/formatting",
+        json!({"textDocument": {"uri": client.uri("m.prism")}, "options": options}),
+    );
+    client.wait_until(|client| !client.messages("window/showMessage").is_empty());
+    assert!(
+        client.messages("window/showMessage")[0]["message"].to_string().contains("line 1 has a syntax error")
+    );
+
+    let mut client =
+        opened("m.prism", &coin.replace("dtmc", "dtmc const double q; const double r;"), json!(null));
+    let reason = picture(&mut client, "m.prism", "plot")["error"]["message"].clone();
+    assert_eq!(reason, "a plot shows one or two parameters, and this model has 3");
 }

@@ -3,11 +3,14 @@
 mod analysis;
 mod client;
 mod command_line;
+mod constants;
 mod cursor;
 mod editing;
 mod exchange;
+mod expectations;
 mod formatting;
 mod graphs;
+mod hints;
 mod imitator;
 mod includes;
 mod jani;
@@ -16,6 +19,7 @@ mod lenses;
 mod limits;
 mod manual;
 mod navigation;
+mod pairing;
 mod prefixes;
 mod probability;
 mod protocol;
@@ -61,6 +65,16 @@ impl Folder {
 
     fn run(&self, arguments: &[&str]) -> Output {
         Command::new(BINARY).arg("check").args(arguments).current_dir(self.0.path()).output().unwrap()
+    }
+
+    /// The exit status and the output of any command.
+    fn command(&self, arguments: &[&str]) -> (i32, String) {
+        let output = Command::new(BINARY).args(arguments).current_dir(self.0.path()).output().unwrap();
+        (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 
     /// The entries of the JSON output.

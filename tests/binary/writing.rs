@@ -146,7 +146,8 @@ fn an_adopted_constraint_or_witness_makes_the_answer_true() {
     for (name, text, count) in
         [("m.imi", &*automaton, 2), ("m.prism", &*chain, 3), ("m.rts", process, 2), ("m.rts", &*fraction, 2)]
     {
-        let found = fixes(&[(name, text)]);
+        let mut found = fixes(&[(name, text)]);
+        found.retain(|(title, _)| !title.starts_with("Expect"));
         assert_eq!(found.len(), count, "{found:?}");
         for (title, adopted) in found {
             let entry = Folder::with(&[(name, &adopted)]).json(&[name]).remove(0);

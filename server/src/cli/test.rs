@@ -160,7 +160,7 @@ impl Tally {
                 let place = place.as_ref().map(|it| format!(". {it}")).unwrap_or_default();
                 self.fail(format!("expected {expected}, but the answer is {found}{place}"))
             }
-            Some((Verdict::Open(_), expected)) if !outcome.is_complete() => {
+            Some((Verdict::Open(_) | Verdict::Unreadable(_), expected)) if !outcome.is_complete() => {
                 self.fail(format!("expected {expected}, but there is {}", no_answer()))
             }
             Some((Verdict::Open(reason) | Verdict::Unreadable(reason), expected)) => {

@@ -152,13 +152,16 @@ fn hinted_lines(hints: &[Located<Hint>], checked: &Checked) -> String {
         };
         text += &format!("\n  {:>width$} | {}", on_line[0].0 + 1, printable(&line));
         for outcome in on_line.iter().filter_map(|it| outcome_of(it.1)) {
-            // A diagnostic has told the path to a failure, and one reason for many answers is told once.
+            // A diagnostic has told the path to a failure, and a hint the first clause of its reason.
+            // One reason for many answers is told once.
             let is_told = |it: &String| {
                 outcome.mark() == Mark::False
                     && outcome.path.as_ref() == Some(it)
                     && outcome.comparison.is_none()
             };
-            let is_new = |it: &String| outcome.mark() != Mark::Unanswered || said.insert(it.clone());
+            let is_new = |it: &String| {
+                outcome.mark() != Mark::Unanswered || it.contains("; ") && said.insert(it.clone())
+            };
             for detail in
                 outcome.details(parameters(checked)).into_iter().filter(|it| !is_told(it)).filter(is_new)
             {

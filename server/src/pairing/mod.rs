@@ -122,16 +122,22 @@ impl Workspace {
             return owner.into_iter().chain(good(&family)).collect();
         }
         let listing = self.listing_beside(properties);
-        let is_tried = |path: &&PathBuf| {
-            !family.is_empty() || only.is_none_or(|it| it.source.path.file_name() == path.file_name())
-        };
-        let others = good(&self.fits(properties, listing.models.iter().filter(is_tried)));
-        if !others.is_empty() {
-            return others;
+        if let Some(model) = only.filter(|_| family.is_empty()) {
+            let own = listing.models.iter().filter(|it| it.file_name() == model.source.path.file_name());
+            let own = self.fits(properties, own);
+            if own.iter().all(|(_, fit)| fit.is_good() || !fit.is_close()) {
+                return good(&own);
+            }
+        }
+        let mut all = self.fits(properties, &listing.models);
+        if !good(&all).is_empty() {
+            return good(&all);
         }
         // A slip in a name is better shown as such than as the lack of a model.
-        let fewest = family.iter().map(|(_, fit)| fit.misfits.len()).min();
-        family.into_iter().filter(|(_, fit)| Some(fit.misfits.len()) == fewest).map(|it| it.0).collect()
+        all.retain(|(_, fit)| fit.is_close());
+        let near = if family.is_empty() { all } else { family };
+        let fewest = near.iter().map(|(_, fit)| fit.misfits.len()).min();
+        near.into_iter().filter(|(_, fit)| Some(fit.misfits.len()) == fewest).map(|it| it.0).collect()
     }
 
     /// A buffer that is no file has nothing beside it.

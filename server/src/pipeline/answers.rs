@@ -80,7 +80,8 @@ impl Outcome {
 
     pub fn mark(&self) -> Mark {
         let Some(answer) = self.news() else { return Mark::Pending };
-        let is_truth = answer.quantity.is_none() && answer.partition.is_none() && answer.states.is_none();
+        let is_count = answer.states.is_some() || answer.tiles.is_some();
+        let is_truth = answer.quantity.is_none() && answer.partition.is_none() && !is_count;
         match (&answer.status, answer.holds) {
             (Status::Complete, Some(false)) => Mark::False,
             (Status::Complete, _) if is_truth && answer.inner.to_string() == "true" => Mark::True,

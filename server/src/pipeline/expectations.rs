@@ -11,6 +11,7 @@ use super::numbers::{Notation, as_constraint, attained};
 use super::subject::PropertyPart;
 use super::{ModelPart, Outcome, Subject, traces};
 use crate::pairing::file_name;
+use crate::recorded::other_question_of;
 
 /// How far a number may be from the expected one, relative to that. PRISM's tests allow the same.
 const TOLERANCE: f64 = 1e-5;
@@ -99,6 +100,18 @@ impl<'a> Asked<'a> {
                 self.verdict(&expected, expectation.is_prisms, outcome, answer)
             }
             (_, answer) => open(answer.as_ref()),
+        };
+        let switch = || {
+            [&self.part.file, &self.model.file].into_iter().find_map(|it| other_question_of(&it.source.path))
+        };
+        let verdict = match verdict {
+            Verdict::Contradicted(_)
+                if expectation.is_prisms
+                    && let Some(switch) = switch() =>
+            {
+                Verdict::Open(format!("it is for a run of PRISM with `{switch}`"))
+            }
+            _ => verdict,
         };
         let expected = expected.split_whitespace().collect::<Vec<_>>().join(" ");
         Some(Comparison { index, expected, verdict })

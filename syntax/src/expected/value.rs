@@ -197,6 +197,26 @@ impl Reader<'_> {
         inner(self).inspect(|_| self.brackets -= 1)
     }
 
+    /// What follows the name of one of PRISM's functions and its bracket.
+    fn call(&mut self, name: &str) -> Read {
+        let mut arguments = vec![self.nested(Self::sum)?.number()?];
+        while self.operator(&[(",", BinaryOp::Add)])?.is_some() {
+            arguments.push(self.nested(Self::sum)?.number()?);
+        }
+        self.expect(")")?;
+        let first = arguments.remove(0);
+        let op = match (name, arguments.len()) {
+            ("floor", 0) => return Ok(Part::Number(Expr::unary(UnaryOp::Floor, first))),
+            ("ceil", 0) => return Ok(Part::Number(Expr::unary(UnaryOp::Ceil, first))),
+            ("min", 1..) => BinaryOp::Min,
+            ("max", 1..) => BinaryOp::Max,
+            ("pow", 1) => BinaryOp::Power,
+            ("log", 1) => BinaryOp::Log,
+            (_, others) => return Err(format!("`{name}` is no function of {} numbers", others + 1)),
+        };
+        Ok(Part::Number(arguments.into_iter().fold(first, |all, next| Expr::binary(op, all, next))))
+    }
+
     fn atom(&mut self) -> Read {
         if self.eat(&["("]) {
             let inner = self.nested(Self::disjunction)?;
@@ -212,7 +232,9 @@ impl Reader<'_> {
         self.rest = rest.trim_start();
         let found = match word {
             "" => {
-                return Err("expected a number, `true`, `false` or a constraint such as `p <= 0.5`".to_owned());
+                return Err(
+                    "expected a number, `true`, `false` or a constraint such as `p <= 0.5`".to_owned()
+                );
             }
             _ if is_number => {
                 Expr::Value(Value::Real(word.parse::<Rational>().map_err(|error| error.to_string())?))
@@ -221,6 +243,7 @@ impl Reader<'_> {
             "false" | "False" => Expr::FALSE,
             "Infinity" => Expr::Value(Value::NotFinite(Ordering::Greater)),
             "NaN" => Expr::Value(Value::NotFinite(Ordering::Equal)),
+            name if self.eat(&["("]) => return self.call(name),
             name => (self.meaning)(name)
                 .ok_or_else(|| format!("`{name}` is no parameter, and no constant with a value"))?,
         };
@@ -250,6 +273,7 @@ mod tests {
         let number = |value, slack| Ok(Expected::Numbers { ends: [value; 2], slack });
         assert_eq!(read("4.2E-4"), number(0.00042, 0.0));
         assert_eq!(read("1-1/2^N"), number(0.9375, 0.0));
+        assert_eq!(read("max(0.1, pow(0.5,2), floor(1/N))"), number(0.25, 0.0));
         assert_eq!(read("-Infinity"), number(f64::NEG_INFINITY, 0.0));
         assert_eq!(read("~0.33"), number(0.33, 0.005));
         assert_eq!(read("~1.5e3"), number(1500.0, 50.0));
