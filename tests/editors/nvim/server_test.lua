@@ -4,7 +4,7 @@ local harness = require('harness')
 local test, equal, eventually, go_to = harness.test, harness.equal, harness.eventually, harness.go_to
 
 local example = harness.read('examples/running-example.prism')
-local consistency = 'PIMC · consistent iff 0.3 <= q & q <= 0.7 | q = 1'
+local consistency = '▸ PIMC · consistent iff 0.3 <= q & q <= 0.7 | q = 1'
 
 harness.put_server_on_path()
 
@@ -78,7 +78,7 @@ end)
 test('a timed model has its hints', function()
   harness.open('timed-example.prism', harness.read('examples/timed-example.prism'))
   expect_hint_after('const int g', 'upper bound')
-  expect_hint_after('+ [0,0.3]', 'reached iff g >= 2')
+  expect_hint_after('+ [0,0.3]', '▸ reached iff g >= 2')
 end)
 
 test('the hint follows an edit', function()
@@ -86,7 +86,7 @@ test('the hint follows an edit', function()
   expect_hint_after('dtmc', consistency)
   go_to('3,q]')
   harness.type('s4<Esc>')
-  expect_hint_after('dtmc', 'PIMC · consistent iff 0.4 <= q & q <= 0.6 | q = 1')
+  expect_hint_after('dtmc', '▸ PIMC · consistent iff 0.4 <= q & q <= 0.6 | q = 1')
 end)
 
 for name, line in pairs({
@@ -106,7 +106,7 @@ test('a property file is claimed and answered', function()
   local folder = harness.folder({ ['running-example.prism'] = example, ['running-example.props'] = 'E [ F s=3 ]\n' })
   vim.cmd.edit(vim.fs.joinpath(folder, 'running-example.props'))
   equal(attached_client().get_language_id(0, vim.bo.filetype), 'prism-properties')
-  expect_hint_after('E [ F s=3 ]', 'true iff 0.3 <= q & q <= 0.7')
+  expect_hint_after('E [ F s=3 ]', '▸ true iff 0.3 <= q & q <= 0.7')
 end)
 
 test('a PRISM .pm file is claimed and answered', function()
@@ -194,6 +194,12 @@ test('lenses show, and a path fills the location list', function()
   end, 'quickfix')
   local steps = vim.fn.getloclist(0)
   equal({ steps[1].text, steps[2].text, steps[2].valid }, { 'start (s=0)', '(s=1)', 1 })
+  -- From the list, the command still finds the model.
+  vim.fn.setloclist(0, {})
+  vim.cmd('Paramata path')
+  eventually(function()
+    return #vim.fn.getloclist(0)
+  end, #steps)
   vim.cmd.lclose()
 end)
 

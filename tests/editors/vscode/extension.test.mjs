@@ -9,7 +9,7 @@ import { eventually } from "./eventually.mjs";
 import { Workbench } from "./workbench.mjs";
 
 const example = readFileSync(new URL("../../../examples/running-example.prism", import.meta.url), "utf8");
-const consistentModelType = "dtmc ‹PIMC · consistent iff 0.3 <= q & q <= 0.7 | q = 1›";
+const consistentModelType = "dtmc ‹▸ PIMC · consistent iff 0.3 <= q & q <= 0.7 | q = 1›";
 
 const folder = join(process.env.SCRATCH, "models");
 mkdirSync(join(folder, ".vscode"), { recursive: true });
@@ -25,6 +25,7 @@ for (const [name, text] of Object.entries({
   "panel.prism": example,
   "root-contention.prism": readFileSync(new URL("../../../examples/root-contention.prism", import.meta.url), "utf8"),
   "running-example.prism": example,
+  "stray.pctl": "P=? [ F s=1 & late ]\n",
   "timed-example.prism": readFileSync(new URL("../../../examples/timed-example.prism", import.meta.url), "utf8"),
   "running-example.props": "E [ F s=3 ]\n",
     "unknown.prism": example,
@@ -115,7 +116,7 @@ scenario("go to definition finds a constant", async () => {
 scenario("a property file is claimed and answered", async () => {
   await code.openFile("running-example.props");
   await eventually(() => code.language(), "PRISM Properties");
-  await eventually(() => code.line("E ["), "E [ F s=3 ] ‹true iff 0.3 <= q & q <= 0.7›");
+  await eventually(() => code.line("E ["), "E [ F s=3 ] ‹▸ true iff 0.3 <= q & q <= 0.7›");
 });
 
 scenario("the hint follows typing", async () => {
@@ -123,7 +124,7 @@ scenario("the hint follows typing", async () => {
   await code.goTo(positionOf("3,q]"));
   await code.press("Delete");
   await code.type("4");
-  await eventually(() => code.line("dtmc"), "dtmc ‹PIMC · consistent iff 0.4 <= q & q <= 0.6 | q = 1›");
+  await eventually(() => code.line("dtmc"), "dtmc ‹▸ PIMC · consistent iff 0.4 <= q & q <= 0.6 | q = 1›");
 });
 
 scenario("an unknown name is an error", async () => {
@@ -187,7 +188,7 @@ scenario("claims and choices outlast a change of associations and a reload", asy
 
 scenario("a timed model has its consistency hint", async () => {
   await code.openFile("timed-example.prism");
-  await eventually(() => code.line("pta"), "pta ‹PIPTA · L/U · consistent iff g < 2›");
+  await eventually(() => code.line("pta"), "pta ‹▸ PIPTA · L/U · consistent iff g < 2›");
 });
 
 scenario("the panel shows a graph whose arrows lead to their commands, and follows edits", async () => {
@@ -239,11 +240,13 @@ scenario("the status item tells of work and stops it, and a setting hides hints 
   setMachineSettings({ "paramata.hints.answers": false });
   await eventually(() => code.line("dtmc"), "dtmc");
   setMachineSettings({});
+  // A restarted server would take it up again.
+  await code.runCommand("View: Close Editor");
 });
 
 scenario("formatting, renaming and completion work", async () => {
   await code.openFile("untidy.prism");
-  await eventually(() => code.line("dtmc"), /‹DTMC/);
+  await eventually(() => code.line("dtmc"), /‹▸ DTMC/);
   await code.runCommand("Format Document");
   await eventually(() => code.line("[]"), "[] x -> true;");
   await code.goTo({ line: 3, column: 3 });
@@ -280,9 +283,10 @@ scenario("the panel stays with its property as other paths come, and says when i
   await code.press("Delete");
   await code.type("7");
   await eventually(() => code.panelText(".current li"), /wait 77[^]*wait 50/);
-  // After a wait of 177 the goal is not reached by the time 150.
-  await code.goTo({ line: 9, column: 22 });
-  await code.type("1");
+  // The goal needs a delay of 50, and this leaves 45.
+  await code.goTo({ line: 16, column: 24 });
+  await code.press("Shift+ArrowRight");
+  await code.type("4");
   await code.goTo({ line: 52, column: 1 });
   await eventually(() => code.line("// @check E [ F<="), /‹✗ false/);
   await eventually(() => code.panelText("p"), /^Out of date/);
@@ -336,6 +340,21 @@ scenario("a lens gives the missing constants values, and a quick fix keeps them 
   await eventually(() => code.line("// @check"), /‹▸ = 1/);
   assert.match(readFileSync(join(folder, "paramata.json"), "utf8"), /MAX/);
   assert.equal(await code.line("// @const"), "");
+});
+
+scenario("quick fixes name the model of a property file, and write an answer as its expectation", async () => {
+  await code.openFile("stray.pctl");
+  await eventually(() => code.line("P=?"), /‹○ /);
+  await code.quickFix(/Use the model die4\.pm/);
+  await eventually(() => code.line("// @model"), "// @model die4.pm");
+  await code.runCommand("File: Revert File");
+
+  await code.openFile("robot.nm");
+  await code.goTo({ line: 19, column: 12 });
+  await eventually(() => code.line('// @check Pmax=? [ F "goal1"'), /= 0\.5/);
+  await code.quickFix(/Expect 0\.5/);
+  await eventually(() => code.line("// @expect"), "// @expect 0.5");
+  await code.runCommand("File: Revert File");
 });
 
 scenario("the walkthrough's steps tick as they are done, in an example that is never saved", async () => {

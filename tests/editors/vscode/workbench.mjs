@@ -138,7 +138,7 @@ export class Workbench {
 
   /** The rows of the open quick pick, a line each. */
   choices() {
-    return textOf(this.page.locator(".quick-input-list .monaco-list-row"));
+    return textOf(this.page.locator(".quick-input-list .monaco-icon-label-container", { hasText: /\S/ }));
   }
 
   choose(label) {
