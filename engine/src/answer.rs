@@ -1,6 +1,6 @@
 use std::fmt;
 
-use paramata_model::{Budget, End, Int, Model, Parameter, Rational, Stop};
+use paramata_model::{Budget, Direction, End, Int, Model, Parameter, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation, Union};
 
 use crate::parameters::clip;
@@ -24,7 +24,7 @@ pub struct Answer {
     /// A valuation that makes it true.
     pub witness: Option<Vec<Rational>>,
     /// A shortest path that an implementation takes to a reachable goal, or out of the safe states
-    /// if no valuation keeps it inside them.
+    /// if no valuation keeps it inside them. Beside a `witness` it is a path under that valuation.
     pub path: Option<Path>,
     /// The value of a question that asks for a number.
     pub quantity: Option<Quantity>,
@@ -34,8 +34,23 @@ pub struct Answer {
     pub tiles: Option<Vec<Tile>>,
     /// For [`Query::AllStates`](crate::model::Query::AllStates), the number of symbolic states that were found.
     pub states: Option<usize>,
+    /// For a [`Focus`](crate::model::Focus) with an optimum, that optimum once it is proved.
+    pub optimum: Option<Extremum>,
     /// How the answer was found, as a phrase.
     pub method: &'static str,
+}
+
+/// How far one parameter can go in a direction while a goal is still reached.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Extremum {
+    /// The parameter's name.
+    pub parameter: String,
+    /// Whether its least or its greatest value is sought.
+    pub direction: Direction,
+    /// Its infimum or supremum, which is included if a valuation attains it. There is none if the parameter can go
+    /// on without bound, or if no valuation reaches the goal.
+    pub bound: Option<End>,
 }
 
 /// A convex set of valuations under which a timed model has the same traces. Tiles that overlap have the same.
@@ -137,6 +152,7 @@ impl Answer {
             partition: None,
             tiles: None,
             states: None,
+            optimum: None,
             method: "",
         }
     }

@@ -79,6 +79,18 @@ pub enum Problem {
     BrokenStart,
 }
 
+/// Two commands of one module of a chain that can both fire in a state, and so share its probability.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overlap {
+    /// Their guards, the earlier command's first.
+    pub guards: [Origin; 2],
+    /// Such a state, as near to the start as any.
+    pub state: String,
+    /// A path to it. Of many overlaps only the first few have one.
+    pub example: Option<Path>,
+}
+
 /// What keeps a rule from applying. Each counts only once those before it are overcome.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hindrance {

@@ -55,9 +55,9 @@ mod system;
 
 pub use analysis::{Analysis, Induced, Options, state_graph};
 pub use analysis::{Arrow, Sketch, SketchState, sketch};
-pub use answer::{Answer, Implementation, ParameterSet, Status, Tile};
+pub use answer::{Answer, Extremum, Implementation, ParameterSet, Status, Tile};
 pub use corners::by_corners;
-pub use finding::{Compulsion, Fate, Finding, Flaw, Hindrance, Path, Problem, Reached, Step};
+pub use finding::{Compulsion, Fate, Finding, Flaw, Hindrance, Overlap, Path, Problem, Reached, Step};
 pub use inspection::roles::{Usage, Use};
 pub use inspection::{Inspection, Remark, inspect};
 pub use paramata_model as model;

@@ -2,6 +2,7 @@
 
 mod explicit;
 mod faulty;
+mod guards;
 mod implementation;
 mod measure;
 mod publish;
@@ -138,8 +139,7 @@ impl Analysis {
             match (explored, query) {
                 (Explored::Processes(_), _) => Err(measure::unsupported(NO_START)),
                 (Explored::Untimed(untimed), Query::Formula(formula)) => {
-                    let source =
-                        Stepwise::new(&untimed.space, &mut untimed.sets, model.kind == ModelKind::Chain)?;
+                    let source = Stepwise::new(&model, &untimed.space, &mut untimed.sets)?;
                     measure::answer(&source, formula, &model.parameters, options, &untimed.sets.budget)
                 }
                 (Explored::Untimed(untimed), _) => untimed.answer(&Reachability::new(query)?),

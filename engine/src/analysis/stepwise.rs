@@ -1,8 +1,8 @@
 //! The operators of a property on the states of an untimed model.
 
 use paramata_model::{
-    Budget, Direction, EvaluationError, Expr, Horizon, Measure, Optimum, PathFormula, Rational, Reward,
-    RewardFormula,
+    Budget, Direction, EvaluationError, Expr, Horizon, Measure, Model, ModelKind, Optimum, PathFormula,
+    Rational, Reward, RewardFormula,
 };
 
 use super::measure::{Measurable, Prepared, directions, unsupported};
@@ -25,10 +25,11 @@ pub(super) struct Stepwise<'a> {
 }
 
 impl<'a> Stepwise<'a> {
-    pub fn new(space: &'a Space, sets: &mut Sets, is_chain: bool) -> Result<Stepwise<'a>, Halt> {
+    pub fn new(model: &Model, space: &'a Space, sets: &mut Sets) -> Result<Stepwise<'a>, Halt> {
         space.stop.map_or(Ok(()), Err)?;
         let (graph, catalog, budget) = (&space.graph, space.catalog(), &sets.budget.clone());
-        let (pruned, weights) = match Weights::new(&[graph], catalog, Product::OfBounds, budget) {
+        let show = |node| Some(space.show(node));
+        let (pruned, weights) = match Weights::new((model, graph, catalog), show, Product::OfBounds, budget) {
             Err(Halt::Unsupported(_)) if sets.parameters().is_empty() => {
                 let solver = Solver::solved_at(Assume::Worst, &[], &mut Context { graph, catalog, sets })?;
                 if !graph.initial().all(|node| solver.is_consistent(node)) {
@@ -40,7 +41,7 @@ impl<'a> Stepwise<'a> {
             }
             weights => (None, weights?),
         };
-        Ok(Stepwise { space, pruned, weights, is_chain })
+        Ok(Stepwise { space, pruned, weights, is_chain: model.kind == ModelKind::Chain })
     }
 
     fn graph(&self) -> &Graph {

@@ -32,6 +32,17 @@ pub struct Use {
     pub role: Role,
     /// For an equation that must hold, the role that the parameter would have with `>=` in place of `=`.
     pub as_at_least: Option<Role>,
+    /// Whether it is a clock's new value or a probability, and so bounds nothing.
+    pub is_value: bool,
+}
+
+/// What a parameter stands in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Bound,
+    /// An equation that must hold.
+    Equation,
+    Value,
 }
 
 /// How a value changes when another grows.
@@ -86,7 +97,7 @@ pub(crate) fn of(model: &Model) -> Vec<Option<Usage>> {
                 {
                     let mut found = Vec::new();
                     walk.number(value, Trend::Either, &mut found);
-                    walk.record(origin, found, Trend::Up, false);
+                    walk.record(origin, found, Trend::Up, Form::Value);
                 }
             }
         }
@@ -97,7 +108,7 @@ pub(crate) fn of(model: &Model) -> Vec<Option<Usage>> {
             for update in automaton.edges.iter().flat_map(|edge| clock_updates(&edge.update, automata)) {
                 let (Script::SetClock(_, value, origin), mut found) = (update, Vec::new()) else { continue };
                 walk.number(value, Trend::Either, &mut found);
-                walk.record(*origin, found, Trend::Up, false);
+                walk.record(*origin, found, Trend::Up, Form::Value);
             }
         }
     }
@@ -107,7 +118,7 @@ pub(crate) fn of(model: &Model) -> Vec<Option<Usage>> {
         let (mut found, side) =
             (Vec::new(), [Trend::Up, Trend::Down].into_iter().find(|it| it.role() == role));
         length(&duration.term, Trend::Up, &mut found);
-        walk.record(duration.origin, found, side.unwrap_or(Trend::Either), false);
+        walk.record(duration.origin, found, side.unwrap_or(Trend::Either), Form::Bound);
     }
     walk.usages
 }
@@ -165,12 +176,13 @@ impl Walk {
                 let mut found = Vec::new();
                 self.number(&sides[0], Trend::Up, &mut found);
                 self.number(&sides[1], Trend::Down, &mut found);
-                let (direction, is_equation) = match op {
-                    BinaryOp::Greater | BinaryOp::GreaterOrEqual => (Trend::Up, false),
-                    BinaryOp::Less | BinaryOp::LessOrEqual => (Trend::Down, false),
-                    _ => (Trend::Either, *op == BinaryOp::Equal && trend == Trend::Up),
+                let (direction, form) = match op {
+                    BinaryOp::Greater | BinaryOp::GreaterOrEqual => (Trend::Up, Form::Bound),
+                    BinaryOp::Less | BinaryOp::LessOrEqual => (Trend::Down, Form::Bound),
+                    BinaryOp::Equal if trend == Trend::Up => (Trend::Either, Form::Equation),
+                    _ => (Trend::Either, Form::Bound),
                 };
-                self.record(*origin, found, trend.times(direction), is_equation);
+                self.record(*origin, found, trend.times(direction), form);
             }
             _ => expr.operands().iter().for_each(|operand| self.condition(operand, Trend::Either)),
         }
@@ -207,7 +219,7 @@ impl Walk {
         }
     }
 
-    fn record(&mut self, origin: Origin, mut found: Vec<(usize, Trend)>, context: Trend, is_equation: bool) {
+    fn record(&mut self, origin: Origin, mut found: Vec<(usize, Trend)>, context: Trend, form: Form) {
         found.sort_by_key(|(index, _)| *index);
         for same in found.chunk_by(|a, b| a.0 == b.0) {
             let Some(Some(usage)) = self.usages.get_mut(same[0].0) else { continue };
@@ -218,7 +230,8 @@ impl Walk {
             usage.uses.push(Use {
                 origin,
                 role,
-                as_at_least: (is_equation && trend != Trend::Either).then(|| trend.role()),
+                as_at_least: (form == Form::Equation && trend != Trend::Either).then(|| trend.role()),
+                is_value: form == Form::Value,
             });
         }
     }

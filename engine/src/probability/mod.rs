@@ -17,6 +17,7 @@ mod parametric;
 mod partition;
 mod plan;
 mod qualitative;
+mod refusal;
 mod row;
 mod rows;
 mod task;

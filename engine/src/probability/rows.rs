@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use paramata_model::{Budget, Direction, Polynomial, Rational};
+use paramata_model::{Budget, Direction, Model, Polynomial, Rational};
 use rustc_hash::FxHashMap;
 
 use super::Row;
+use super::refusal::refusal;
 use crate::answer::Halt;
 use crate::distribution::Distribution;
 use crate::explore::{Graph, NOWHERE, Node};
@@ -30,7 +31,7 @@ pub(super) enum Weight {
     Parametric(Vec<Polynomial>),
 }
 
-/// The weights of the moves of some graphs. Shapes with the same distributions share theirs.
+/// The weights of the moves of a graph. Shapes with the same distributions share theirs.
 pub(crate) struct Weights {
     pub(super) all: Vec<Weight>,
     by_shape: Arc<[u32]>,
@@ -90,16 +91,17 @@ impl Rows {
 }
 
 impl Weights {
+    /// `show` gives the state of a node, if it can.
     pub fn new(
-        graphs: &[&Graph],
-        catalog: &Catalog,
+        (model, graph, catalog): (&Model, &Graph, &Catalog),
+        show: impl Fn(Node) -> Option<String>,
         product: Product,
         budget: &Budget,
     ) -> Result<Weights, Halt> {
         let (mut all, mut by_shape) = (Vec::new(), vec![u32::MAX; catalog.shapes.len()]);
         let mut known = FxHashMap::<Vec<DistributionId>, u32>::default();
-        let moves = graphs.iter().flat_map(|graph| graph.expanded().flat_map(|node| graph.moves(node)));
-        for shape in moves.map(|it| it.shape).chain([CERTAIN]) {
+        let moves = graph.expanded().flat_map(|node| graph.moves(node).map(move |it| (Some(node), it.shape)));
+        for (node, shape) in moves.chain([(None, CERTAIN)]) {
             if by_shape[shape as usize] != u32::MAX {
                 continue;
             }
@@ -107,6 +109,9 @@ impl Weights {
             let key: Vec<_> = catalog.shapes[shape].parts.iter().map(|part| part.distribution).collect();
             let index = *known.entry(key.clone()).or_insert(all.len() as u32);
             if index as usize == all.len() {
+                if let Some(reason) = refusal(model, catalog, shape, || show(node?)) {
+                    return Err(Halt::Unsupported(reason));
+                }
                 let parts: Vec<&Distribution> = key.iter().map(|id| &*catalog.distributions[*id]).collect();
                 all.push(
                     Weight::new(&parts, product).map_err(|reason| Halt::Unsupported(reason.to_owned()))?,
@@ -200,24 +205,13 @@ impl Weight {
         tightened(&bounds).map(Weight::Intervals).ok_or(FAULTY)
     }
 
+    /// A move with parameters must have passed [`refusal`].
     fn new(parts: &[&Distribution], product: Product) -> Result<Weight, &'static str> {
         let intervals = || parts.iter().flat_map(|part| &part.intervals);
         if parts.iter().any(|part| part.opaque) {
-            return Err(
-                "a probability is no polynomial in the parameters; give them values with `@const` or `--const`",
-            );
+            return Err("a probability has no value");
         }
         if intervals().any(|it| it.lower.degree() > 0 || it.upper.degree() > 0) {
-            let sum = |part: &&Distribution| {
-                part.intervals.iter().fold(Polynomial::ZERO, |sum, it| &sum + &it.lower)
-            };
-            if !intervals().all(|it| it.is_point()) || parts.iter().any(|it| sum(it) != Rational::ONE.into())
-            {
-                return Err(
-                    "a move with parameters has intervals, or sums to 1 for some valuations only; give \
-                    the parameters values with `@const` or `--const`",
-                );
-            }
             let each = parts.iter().map(|part| part.intervals.iter().map(|it| it.lower.clone()).collect());
             return Ok(Weight::Parametric(outer(each, Rational::ONE.into(), |a, b| a * b)));
         }

@@ -51,6 +51,9 @@ pub(crate) trait System: Send {
 
 pub(crate) trait UntimedSystem: System {
     fn test(&self, condition: &Expr) -> Test<'_>;
+
+    /// The guards that held in none of the states whose moves were asked for.
+    fn unmet_guards(&self) -> Vec<Origin>;
 }
 
 /// Something wrong with a part of the model in the state at hand.

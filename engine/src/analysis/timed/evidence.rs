@@ -1,6 +1,7 @@
 //! From a search for a goal to an answer, with the run that shows it.
 
 use paramata_model::{Focus, Rational, Stop};
+use paramata_sets::{Constraint, Linear, Relation};
 
 use super::reach::Searched;
 use super::{GRAPH_MEMORY, Timed, next_stage};
@@ -8,7 +9,7 @@ use crate::analysis::publish::publish;
 use crate::consistency;
 use crate::explore::{Harvest, Merge, Route, Setting, ZoneGraph};
 use crate::parameters::SetId;
-use crate::{Answer, Path, Status};
+use crate::{Answer, Extremum, Path, Status};
 
 const FIXED_POINT: &str = "a least fixed point inside the consistent zones, in exact arithmetic";
 const SEARCH: &str = "a search of the zone graph with inclusion, in exact arithmetic";
@@ -20,19 +21,38 @@ impl Timed {
         let method = if zones.merge == Merge::Included { SEARCH } else { FIXED_POINT };
         let mut answer = publish(&mut self.sets, verdict, halt, method);
         let focus = zones.goal.as_ref().map(|goal| goal.harvest.focus.clone()).unwrap_or_default();
+        if let (Some((parameter, direction)), Status::Complete) = (focus.optimum, &answer.status) {
+            answer.optimum = Some(Extremum {
+                parameter: self.model.parameters[parameter].name.clone(),
+                direction,
+                bound: zones.goal.as_ref().and_then(|goal| goal.harvest.bound()),
+            });
+        }
         let is_witnessed = focus.is_witness && reaching != SetId::NONE;
         if is_witnessed {
             answer.status = Status::Complete;
         }
         if answer.holds == Some(!is_negated) || is_witnessed {
-            let shown = self
-                .sets
-                .with_grace(|sets| if is_negated { Ok(reaching) } else { sets.and(reaching, verdict.inner) })
-                .unwrap_or(SetId::NONE);
-            if focus.shown.is_some() && !is_negated {
-                answer.witness = self.sets.with_grace(|sets| sets.sample(shown)).ok().flatten();
-            }
-            answer.path = self.share(20, |this| this.path(&zones, shown)).ok().flatten();
+            let attained = answer.optimum.as_ref().and_then(|it| it.bound.clone()).filter(|it| it.included);
+            let at_optimum = focus.optimum.zip(attained).map(|((parameter, _), end)| {
+                Constraint::new(&Linear::new([(parameter, Rational::ONE)], -end.value), Relation::Equal)
+            });
+            let shown = self.sets.with_grace(|sets| {
+                if is_negated {
+                    // The valuation that was asked for is the path's, under which the property fails.
+                    answer.witness = None;
+                    return Ok(reaching);
+                }
+                if focus.shown.is_some() {
+                    // A projection forgets what the other parameters must be.
+                    let (proved, best) = (sets.and(reaching, verdict.inner)?, sets.satisfying(at_optimum)?);
+                    let whole = sets.and(proved, best)?;
+                    answer.witness = sets.sample(whole)?;
+                }
+                answer.witness.as_ref().map_or(Ok(SetId::NONE), |witness| sets.only(witness))
+            });
+            answer.path =
+                shown.and_then(|shown| self.share(20, |this| this.path(&zones, shown))).ok().flatten();
         }
         answer
     }

@@ -86,8 +86,8 @@ impl Timed {
 
         let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
         let frame = Frame::new(&mut self.automaton, &mut self.sets, settings, question, limit, &budget)?;
-        let weights =
-            Weights::new(&[&frame.graph], self.automaton.catalog(), Product::OfDistributions, &budget)?;
+        let moves = (&*self.model, &frame.graph, self.automaton.catalog());
+        let weights = Weights::new(moves, |_| None, Product::OfDistributions, &budget)?;
         let is_lost = |it: Move<'_>| weights.needs_any(it.shape, |outcome| it.targets[outcome] == NOWHERE);
         if frame.graph.expanded().flat_map(|node| frame.graph.moves(node)).any(is_lost) {
             return Err(unsupported(

@@ -1,6 +1,6 @@
 //! The valuations for which a search has met its goal, as far as they are wanted.
 
-use paramata_model::{Direction, Focus, Rational, Stop};
+use paramata_model::{Direction, End, Focus, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation};
 
 use crate::parameters::{SetId, Sets};
@@ -42,6 +42,12 @@ impl Harvest {
     pub fn could_improve(&self, valuations: SetId, sets: &mut Sets) -> Result<bool, Stop> {
         let (level, _) = self.wanted(valuations, sets)?;
         Ok(self.is_better(&level))
+    }
+
+    /// The best value so far of the parameter to optimise, if it has a bound.
+    pub fn bound(&self) -> Option<End> {
+        let ((cost, is_left_out), (_, direction)) = self.best.clone().flatten().zip(self.focus.optimum)?;
+        Some(End { value: if direction == Direction::Min { cost } else { -cost }, included: !is_left_out })
     }
 
     fn is_better(&self, level: &Option<Level>) -> bool {

@@ -20,6 +20,8 @@ pub(super) struct CompiledCommand {
     pub group: usize,
     /// As if the clocks allowed it.
     pub guard: Code,
+    /// Whether the guard has held in any state so far.
+    pub was_enabled: bool,
     /// For each branch, the code of each assignment.
     updates: Vec<Vec<Code>>,
     weights_read: Vec<usize>,
@@ -65,6 +67,7 @@ impl CompiledCommand {
             index: catalog.commands.len() as u32 - 1,
             group,
             guard: Code::new(&super::clocks::relaxed(&source.guard, true)),
+            was_enabled: false,
             updates: source.branches.iter().map(update).collect(),
             weights_read: variables_in_weights(source),
             distributions: FxHashMap::default(),

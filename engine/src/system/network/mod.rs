@@ -14,7 +14,7 @@ mod validation;
 
 use std::sync::Arc;
 
-use paramata_model::{Budget, Expr, Initial, Model, Stop, VariableType};
+use paramata_model::{Budget, Expr, Initial, Model, Origin, Stop, VariableType};
 use smallvec::SmallVec;
 
 use super::{Catalog, DistributionId, Fault, Moves, Shape, State, System, Test, UntimedSystem, clocks};
@@ -95,10 +95,11 @@ impl Network {
     fn find_enabled(&mut self, faults: &mut Vec<Fault>) {
         self.active.drain(..).for_each(|group| self.enabled[group].clear());
         for &index in self.dispatch.iter().flat_map(|dispatch| dispatch.candidates(&self.values)) {
-            let command = &self.commands[index as usize];
+            let command = &mut self.commands[index as usize];
             match command.guard.run(&self.values) {
                 Ok(0) => {}
                 Ok(_) => {
+                    command.was_enabled = true;
                     if self.enabled[command.group].is_empty() {
                         self.active.push(command.group);
                     }
@@ -259,5 +260,10 @@ impl UntimedSystem for Network {
             values[self.values.len()] = is_deadlock.into();
             code.run(&values).map(|truth| truth != 0)
         })
+    }
+
+    fn unmet_guards(&self) -> Vec<Origin> {
+        let unmet = self.commands.iter().filter(|command| !command.was_enabled);
+        unmet.map(|command| command.source(&self.model).guard_origin).collect()
     }
 }
