@@ -82,9 +82,16 @@ codes! {
     Timelock = "timelock", Warning,
         "An invariant stops time while no command is enabled";
     DeadCommand = "dead-command", Warning,
-        "The timing never lets a command fire. A hint if it only lacks a partner or a state";
+        "No reachable state [meets a guard](prism.md#guards), or the timing never lets a command fire. A hint if \
+        other values of the constants may change that, or if a timed command only lacks a partner or a state";
     DeadRule = "dead-rule", Warning,
         "A graph rule never applies. The message says [why](graphs.md#rules-that-never-apply)";
+    OverlappingGuards = "overlapping-guards", Warning,
+        "Two commands of one module of a chain [can fire in one reachable state](prism.md#guards), so one is \
+        picked at random";
+    UnsynchronisedEvent = "unsynchronised-event", Warning,
+        "A PAT event has a program, and so [does not synchronise](pat.md#events-with-programs) with the same \
+        event across `||`";
     UnusedAction = "unused-action", Warning,
         "An IMITATOR automaton declares an action and has no transition with it, which blocks the action \
         everywhere";
@@ -92,7 +99,8 @@ codes! {
         "IMITATOR's `init` leaves a clock or a parameter in use unconstrained, or gives a variable no value. \
         The fix adds `x = 0` or `p >= 0`";
     LuViolation = "lu-violation", Information,
-        "A timing parameter bounds clocks from above and from below. In PRISM and IMITATOR files the fix \
+        "A timing parameter is both a lower and an upper bound. A hint unless \
+        [L/U matters](timed-automata.md#timing-parameters) to a question. In PRISM and IMITATOR files the fix \
         splits it in two";
     PartlyExplored = "partly-explored", Information,
         "The budget ran out before all states were seen, so faults may be missed";

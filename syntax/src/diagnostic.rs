@@ -87,7 +87,9 @@ impl Diagnostic {
     /// Offers `name`, if there is one, in place of the text at `span`.
     pub fn suggesting(mut self, span: Span, name: Option<&str>) -> Diagnostic {
         let Some(name) = name else { return self };
-        self.message += &format!("; did you mean `{name}`?");
+        if !self.message.starts_with(&format!("expected `{name}`, found")) {
+            self.message += &format!("; did you mean `{name}`?");
+        }
         self.with_fix(format!("Change to `{name}`"), vec![(span, name.to_owned())])
     }
 

@@ -1,7 +1,9 @@
 //! What every front end tells about names, so that editor features are written once.
 
-use crate::span::{line_start, starts_line};
+mod documentation;
+
 use crate::{Home, Span};
+pub(crate) use documentation::documentation;
 
 /// The names that a file declares and the places where it uses names.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -101,41 +103,4 @@ impl Symbols {
         let constants = self.declared.iter_mut().filter(|it| it.kind == SymbolKind::Constant);
         constants.filter(|it| is_parameter(&it.name)).for_each(|it| it.kind = SymbolKind::Parameter);
     }
-}
-
-/// The comment at the end of a declaration's line, or else the comment lines directly above it.
-pub(crate) fn documentation(text: &str, comments: &[Span], name: Span) -> Option<String> {
-    let line_breaks = |from: u32, to: u32| {
-        let gap = &text[from as usize..to as usize];
-        gap.matches('\n').count().max(gap.matches('\r').count())
-    };
-    let next = comments.partition_point(|comment| comment.start < name.end);
-    let mut block: Vec<Span> = comments
-        .get(next)
-        .filter(|comment| line_breaks(name.end, comment.start) == 0)
-        .into_iter()
-        .copied()
-        .collect();
-    if block.is_empty() {
-        let mut below = line_start(text, name.start);
-        for comment in comments[..next].iter().rev() {
-            if comment.end > below
-                || !starts_line(text, comment.start)
-                || line_breaks(comment.end, below) != 1
-            {
-                break;
-            }
-            block.insert(0, *comment);
-            below = comment.start;
-        }
-    }
-    let content = |comment: &Span| match comment.of(text) {
-        nested if nested.starts_with("(*") => comment.unquoted().of(text).trim_end_matches('*'),
-        other => other.trim_end_matches("*/"),
-    };
-    let lines = block.iter().flat_map(|comment| content(comment).lines());
-    let lines = lines.map(|line| line.trim_start().trim_start_matches(['/', '#', '*']).trim());
-    let lines: Vec<&str> =
-        lines.filter(|line| !line.starts_with('@') && line.contains(char::is_alphanumeric)).collect();
-    (!lines.is_empty()).then(|| lines.join("\n"))
 }

@@ -1,6 +1,7 @@
 //! What may stand at a place. The grammar itself is asked, by parsing with a character there that fits nowhere.
 
 use super::{Class, Lexeme, Snippet, Wanted, lexemes};
+use crate::prism::dialect::{DECLARATIONS, OPTIMA, PROPERTIES};
 use crate::{Code, Diagnostic, Fix, Language, Span, SymbolKind, db};
 
 const PROBE: &str = "\u{1}";
@@ -43,7 +44,7 @@ pub struct Expectation {
 
 /// What may be written in place of the word at the cursor.
 pub fn expectation(text: &str, language: Language, offset: u32) -> Expectation {
-    let Some(dialect) = language.dialect() else { return Expectation::default() };
+    let Some(mut dialect) = language.dialect() else { return Expectation::default() };
     let word = word_at(text, offset);
     // The probe also keeps the tokens on its two sides apart, as in `[]`.
     let probed = [&text[..word.start as usize], PROBE, &text[word.end as usize..]].concat();
@@ -51,6 +52,8 @@ pub fn expectation(text: &str, language: Language, offset: u32) -> Expectation {
 
     let mut found = Expectation { word, ..Expectation::default() };
     let mut beginning = "<start>";
+    // What the grammar is asked about: a part of the text, in a language.
+    let (mut asked, mut grammar) = (Span::new(0, text.len()), language);
     let mut before: Vec<Lexeme> = all.iter().copied().take_while(|it| it.span.start < word.start).collect();
     if let Some(comment) = before.pop_if(|it| it.class == Class::Comment && word.start < it.span.end) {
         let head = Span { start: comment.span.start, end: word.start }.of(text);
@@ -66,7 +69,12 @@ pub fn expectation(text: &str, language: Language, offset: u32) -> Expectation {
             return found;
         }
         let start = comment.span.start as usize + head.find("@check").unwrap_or(0) + "@check".len();
-        let inside = lexemes(&text[start..word.start as usize], language).into_iter();
+        // Such a property is read by itself, as one that is unfinished may pass for a plain remark.
+        if matches!(language, Language::Prism | Language::Pimc | Language::Ptgts) {
+            (asked, grammar) = (Span { start: start as u32, ..comment.span }, Language::PrismProperties);
+            dialect = if language == Language::Ptgts { dialect } else { &PROPERTIES };
+        }
+        let inside = lexemes(&text[start..word.start as usize], grammar).into_iter();
         before = inside.map(|it| Lexeme { span: it.span.shifted(start as u32), ..it }).collect();
         beginning = "@check";
     }
@@ -77,8 +85,9 @@ pub fn expectation(text: &str, language: Language, offset: u32) -> Expectation {
     }
     found.before = before.iter().rev().take(8).map(|it| it.span).collect();
 
-    let errors = db::syntax_errors(text, language);
-    let expected = errors.iter().filter_map(|it| it.expected.as_deref()).find(|it| it.offset == word.start);
+    let errors = db::syntax_errors(asked.of(text), grammar);
+    let is_here = |it: &&Expected| asked.start + it.offset == word.start;
+    let expected = errors.iter().filter_map(|it| it.expected.as_deref()).find(is_here);
     // After an earlier error the parser may have skipped this place. Names are then the best guess.
     let takes = |description| expected.is_none_or(|it| it.has(description));
     let takes_value =
@@ -122,6 +131,7 @@ pub fn expectation(text: &str, language: Language, offset: u32) -> Expectation {
         .filter(|it| !is_function(it) && !found.keywords.contains(it))
         .collect();
     found.keywords.extend(spelt);
+    found.keywords.extend(OPTIMA.iter().filter(|it| expected.has(it.0)).flat_map(|it| it.1));
     if takes_value && placed.is_none() {
         found.keywords.retain(|it| !dialect.operands.contains(it));
         found.keywords.extend(dialect.operands);
@@ -129,6 +139,10 @@ pub fn expectation(text: &str, language: Language, offset: u32) -> Expectation {
     let is_triggered = |snippet: &&Snippet| expected.spellings().any(|it| it == snippet.trigger);
     let is_offered = |snippet: &&Snippet| !takes_value || snippet.trigger.ends_with(char::is_alphabetic);
     found.snippets = dialect.snippets.iter().filter(is_triggered).filter(is_offered).copied().collect();
+    if grammar != language {
+        found.keywords.retain(|it| !DECLARATIONS.contains(it));
+        found.snippets.retain(|it| !DECLARATIONS.contains(&it.trigger));
+    }
     found
 }
 

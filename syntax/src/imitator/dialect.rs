@@ -18,7 +18,7 @@ const LOCATIONS: Wanted = Wanted { kinds: &[Location], owner: Owner::Named(3) };
 pub(crate) const MODELS: Dialect = Dialect {
     lex: lex::<Token>,
     comment: ["(*", "*)"],
-    annotations: &["@const", "@param", "@check"],
+    annotations: &["@const", "@param", "@check", "@expect"],
     layout: Layout {
         indents: true,
         blocks: &[["automaton", "end"], ["template", "end"], ["begin", "end"], ["if", "end"], ["do", "done"]],
@@ -50,7 +50,7 @@ pub(crate) const MODELS: Dialect = Dialect {
 };
 
 pub(crate) const PROPERTIES: Dialect = Dialect {
-    annotations: &["@model", "@const", "@param"],
+    annotations: &["@model", "@const", "@param", "@expect"],
     layout: Layout {
         indents: true,
         blocks: &[],

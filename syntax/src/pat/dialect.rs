@@ -10,7 +10,7 @@ const CONDITIONS: Wanted = Wanted::any(&[Formula, Variable]);
 pub(crate) const DIALECT: Dialect = Dialect {
     lex: lex::<Token>,
     comment: ["//", ""],
-    annotations: &["@const", "@param"],
+    annotations: &["@const", "@param", "@expect"],
     layout: Layout {
         indents: true,
         blocks: &[],

@@ -19,16 +19,24 @@ const FUNCTIONS: &[&str] = &[
 ];
 const FILTERS: (&[&str], &[&str]) =
     (&["filter", "("], &["min", "max", "sum", "avg", "count", "first", "forall", "exists", "state"]);
+/// The tokens with several spellings, each by how its description starts.
+pub(crate) const OPTIMA: [(&str, [&str; 6]); 2] = [
+    ("`Pmin`", ["Pmax", "Pmin", "Pmaxmax", "Pmaxmin", "Pminmax", "Pminmin"]),
+    ("`Rmin`", ["Rmax", "Rmin", "Rmaxmax", "Rmaxmin", "Rminmax", "Rminmin"]),
+];
+/// What starts a declaration in a property file, and so has no place in `@check`.
+pub(crate) const DECLARATIONS: [&str; 4] = ["const", "rate", "prob", "label"];
 const CONSTANT: Snippet = Snippet::new("const", "const …", "const ${1:double} ${2:name} = $0;");
 const LABEL: Snippet = Snippet::new("label", "label …", "label \"${1:name}\" = $0;");
 const PROBABILITY: Snippet = Snippet::new("P", "Pmax=? [ F … ]", "P${1:max}=? [ F $0 ]");
+const REWARD: Snippet = Snippet::new("R", "R{\"…\"}max=? [ F … ]", "R{\"$1\"}${2:max}=? [ F $0 ]");
 const REACHES: Snippet = Snippet::new("E", "E [ F … ]", "E [ F $0 ]");
 const ALWAYS: Snippet = Snippet::new("A", "A [ G … ]", "A [ G $0 ]");
 
 pub(crate) const MODELS: Dialect = Dialect {
     lex: lex::<Token>,
     comment: ["//", ""],
-    annotations: &["@const", "@param", "@check", "@synthesize"],
+    annotations: &["@const", "@param", "@check", "@synthesize", "@expect"],
     layout: Layout {
         indents: true,
         blocks: &[
@@ -66,6 +74,7 @@ pub(crate) const MODELS: Dialect = Dialect {
         CONSTANT,
         LABEL,
         PROBABILITY,
+        REWARD,
         REACHES,
         ALWAYS,
         Snippet::new("module", "module …", "module ${1:name}\n\t${2:s} : [0..${3:1}];\n\t$0\nendmodule"),
@@ -81,9 +90,19 @@ pub(crate) const MODELS: Dialect = Dialect {
 };
 
 pub(crate) const PROPERTIES: Dialect = Dialect {
-    annotations: &["@const", "@param", "@model", "@synthesize"],
+    annotations: &["@const", "@param", "@model", "@synthesize", "@expect"],
     layout: Layout { blocks: &[], pads_brackets: true, ..MODELS.layout },
-    places: &[Place(&["R", "{"], REWARDS), Place(&["label"], Wanted::NEW)],
+    places: &[
+        Place(&["R", "{"], REWARDS),
+        Place(&["Rmin", "{"], REWARDS),
+        Place(&["Rmax", "{"], REWARDS),
+        Place(&["Rminmin", "{"], REWARDS),
+        Place(&["Rminmax", "{"], REWARDS),
+        Place(&["Rmaxmin", "{"], REWARDS),
+        Place(&["Rmaxmax", "{"], REWARDS),
+        Place(&["}", "/", "{"], REWARDS),
+        Place(&["label"], Wanted::NEW),
+    ],
     words: &[FILTERS],
     ..MODELS
 };

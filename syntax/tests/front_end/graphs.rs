@@ -165,7 +165,7 @@ fn reserved_words_may_name_things_in_a_graph() {
 
 #[test]
 fn a_slip_gets_one_message_in_the_users_terms() {
-    says(edits("t.x «syntax-error|=» 1;"), "expected `:=`, found `=`; did you mean `:=`?");
+    says(edits("t.x «syntax-error|=» 1;"), "expected `:=`, found `=`");
     says(edits("t.x := «syntax-error|1»"), "expected `;` after this");
     says(rule("where t.«syntax-error|b»\n  branch b { }"), "expected `;` after this");
     says(guard("t.x «syntax-error|==» 1"), "there is no operator `==`; did you mean `=`?");

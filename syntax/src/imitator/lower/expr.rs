@@ -254,6 +254,9 @@ impl<'a> Lowering<'a> {
 
     fn binary(&mut self, op: BinaryOp, sides: [(Value, Span); 2], span: Span) -> Option<Value> {
         if sides.iter().any(|(value, _)| matches!(value.term, Term::Linear(_))) {
+            if self.home == Home::Model && op.is_comparison() {
+                return self.untestable(sides.iter().map(|(value, _)| value), span);
+            }
             return self.continuous(op, sides, span);
         }
         let is_equation = matches!(op, BinaryOp::Equal | BinaryOp::NotEqual);

@@ -47,8 +47,28 @@ impl<'a> Lowering<'a> {
     /// One that is left out is false.
     pub(super) fn predicate(&mut self, node: &'a Node) -> Option<Expr> {
         let Some(node) = node.present() else { return Some(Expr::FALSE) };
-        let script = self.typed(node, &Type::Bool)?;
+        let value = self.value(node);
+        if matches!(value.term, Term::Linear(_)) {
+            return self.untestable([&value], node.span);
+        }
+        let script = self.convert(value, &Type::Bool, node.span)?;
         Some(Value { ty: Type::Bool, term: Term::Discrete(script) }.into_expr())
+    }
+
+    /// Reports a test of values of which some have a clock or a parameter.
+    pub(super) fn untestable<'v, T>(
+        &mut self,
+        values: impl IntoIterator<Item = &'v Value>,
+        span: Span,
+    ) -> Option<T> {
+        let has_clock = |value: &Value| matches!(&value.term, Term::Linear(term) if term.contains(&|it| matches!(it, Expr::Clock(_))));
+        let message = if values.into_iter().any(has_clock) {
+            "a property cannot test clocks; put this test in the guard of a transition to a new location, and ask \
+             for that location"
+        } else {
+            "a property cannot test parameters; put this test in `init`, or in the guard of a transition"
+        };
+        self.mistyped(span, message)
     }
 
     pub(super) fn accepting(&self) -> Value {

@@ -12,6 +12,7 @@ mod parameters;
 mod process;
 mod program;
 mod recursion;
+mod synchronisation;
 mod value;
 mod variables;
 
@@ -164,6 +165,7 @@ impl<'a> Lowering<'a> {
         }
         lowering.lower_definitions();
         lowering.check_recursion();
+        lowering.check_synchronisation();
         lowering.report_doubts();
         lowering
     }
