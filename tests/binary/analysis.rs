@@ -7,10 +7,12 @@ use crate::{ENDLESS, Folder, check, example, findings, verdicts};
 /// A chain over `s` with the parameters `p` and `q`. The commands start on line 3, and other states loop.
 fn chain(commands: &str, options: &[&str]) -> Value {
     let parameters = if commands.contains('p') { "const double p; const double q;" } else { "" };
-    check(
-        &format!("dtmc {parameters}\nmodule m s : [0..9];\n{commands}\n[] true -> true; endmodule"),
-        options,
-    )
+    let text = format!("dtmc {parameters}\nmodule m s : [0..9];\n{commands}\n[] true -> true; endmodule");
+    let mut entry = check(&text, options);
+    // The last command overlaps all others, and near misses keep a fault out of reach on purpose.
+    let is_about_guards = |it: &Value| it["code"] == "overlapping-guards" || it["code"] == "dead-command";
+    entry["diagnostics"].as_array_mut().unwrap().retain(|it| !is_about_guards(it));
+    entry
 }
 
 fn message(entry: &Value, index: usize) -> &str {

@@ -23,6 +23,7 @@ mod random_automata;
 mod random_rules;
 mod synthesis;
 mod timed;
+mod warnings;
 mod writing;
 
 use std::path::{Path, PathBuf};

@@ -162,7 +162,7 @@ fn roles_are_violated_only_against_a_declaration_or_between_one_sided_uses() {
     assert_eq!(codes("P = (Wait[u]; a -> P) within[u];"), [""; 0]);
     assert_eq!(codes("P = Wait[u]; a -> P; // @param u upper"), ["error lu-violation 2"]);
     assert_eq!(codes("P = (a -> P) within[u]; // @param u upper"), [""; 0]);
-    assert_eq!(codes("P = Wait[u, 9]; (a -> P) within[u];"), ["information lu-violation 2"]);
+    assert_eq!(codes("P = Wait[u, 9]; (a -> P) within[u];"), ["hint lu-violation 2"]);
 }
 
 #[test]

@@ -141,7 +141,7 @@ fn a_role_follows_the_sign_of_the_parameter() {
 #[test]
 fn mixed_roles_are_an_error_only_against_a_declared_one() {
     let body = "[] x<=g -> true;\n[] y>=g -> true;";
-    assert_eq!(findings(&automaton(body, &["--static"])), ["information lu-violation 4"]);
+    assert_eq!(findings(&automaton(body, &["--static"])), ["hint lu-violation 4"]);
     assert_eq!(findings(&automaton(body, &["--static", "--param", "g lower"])), ["error lu-violation 3"]);
     assert_eq!(findings(&automaton("[] x<=g & y>=h -> true;", &["--static", "--param", "g upper"])), NOTHING);
 }

@@ -132,7 +132,7 @@ fn distributions_are_repaired_and_intervals_tightened() {
     assert_eq!(command("[0.6,0.4]", "0.5"), ["Change [0.6,0.4] to [0.4, 0.6]"]);
     assert_eq!(command("[0,1]", "[0.1,0.2]"), ["Tighten to [0.8, 0.9]"]);
     assert_eq!(command("[0.8,0.9]", "[0.1,0.2]"), [""; 0]);
-    assert_eq!(command("h", "0.3"), [""; 0]);
+    assert_eq!(command("h", "0.3"), ["Change 0.3 to 0.5"]);
     let chain = "Type: pIMC\nNodes: 2\nParameters: 0\nLabels:\n0 : a\n1 : b\nEdges:\n0->0 | ‸0 ; 1\n0->1 | 0.1 ; 0.2\n1->1 | 1\n";
     assert_eq!(fixes(&[("m.pimc", chain)])[0].1, chain.replace("‸0 ; 1", "0.8 ; 0.9"));
 }

@@ -1,6 +1,6 @@
 //! The engine's findings as diagnostics: what is wrong, where it shows, and what follows.
 
-use paramata_engine::model::{EvaluationError, Model, Origin, Rational};
+use paramata_engine::model::{EvaluationError, Model, Origin, Rational, Weight};
 use paramata_engine::{Compulsion, Fate, Finding, Flaw, Hindrance, Path, Problem, Step};
 use paramata_syntax::{Code, CompiledModel, Diagnostic, Home, Severity};
 
@@ -126,8 +126,8 @@ pub fn finding(finding: &Finding, part: &ModelPart) -> Diagnostic {
     };
     if let Some(path) = &finding.example {
         let lead = match finding.problem {
-            Problem::NeverFires => "Only they hold it back",
-            Problem::NeverApplies(_) => "It comes closest",
+            Problem::NeverFires => "If it were not for the clocks, it could fire",
+            Problem::NeverApplies(_) => "It comes closest to applying",
             _ => "This happens",
         };
         diagnostic.message += &format!("\n{lead} in {}.", arrival(path, &compiled.model));
@@ -139,6 +139,11 @@ pub fn finding(finding: &Finding, part: &ModelPart) -> Diagnostic {
         }
         _ => diagnostic,
     }
+}
+
+/// Whether a model leaves probabilities to choose, so that it makes sense to speak of its implementations.
+pub fn has_intervals(model: &Model) -> bool {
+    model.commands().flat_map(|command| &command.branches).any(|it| matches!(it.weight, Weight::Between(..)))
 }
 
 fn flaw(flaw: &Flaw) -> String {
@@ -181,6 +186,7 @@ fn with_fate(
     compiled: &CompiledModel,
 ) -> Diagnostic {
     let parameters = &compiled.model.parameters;
+    let is_plain = !has_intervals(&compiled.model);
     let consequence = match fate {
         Fate::Unknown => return diagnostic,
         Fate::Unreachable => "It does no harm, as no reachable state makes this move.".to_owned(),
@@ -193,10 +199,13 @@ fn with_fate(
             );
             let condition =
                 constraint.as_ref().map(|constraint| format!(" The model is consistent iff {constraint}."));
-            format!(
-                "An implementation avoids it by giving probability 0 to the branch from {state} to {target}.{}",
-                condition.unwrap_or_default()
-            )
+            let how = match is_plain {
+                true => format!("It is avoided where the branch from {state} to {target} has probability 0."),
+                false => format!(
+                    "An implementation avoids it by giving probability 0 to the branch from {state} to {target}."
+                ),
+            };
+            how + &condition.unwrap_or_default()
         }
         Fate::Disabled { constraint: Some(constraint), .. } => {
             format!("The timing can rule it out: the model is consistent iff {constraint}.")
@@ -210,17 +219,17 @@ fn with_fate(
                 path.iter().flat_map(|path| &path.steps).filter_map(compulsion).collect();
             let why =
                 if reasons.is_empty() { String::new() } else { format!(": {}", abridge(reasons, "; ")) };
+            let verdict = if is_plain { "this cannot be avoided" } else { "no implementation avoids this" };
             match parameters.len() {
+                0 if is_plain => format!("It cannot be avoided{why}."),
                 0 => format!("No implementation avoids it{why}."),
                 1..=MAX_LISTED => {
                     format!(
-                        "No valuation makes the model consistent. With {} no implementation avoids this{why}.",
+                        "No valuation makes the model consistent. With {} {verdict}{why}.",
                         show_valuation(parameters, valuation)
                     )
                 }
-                _ => format!(
-                    "No valuation makes the model consistent. With the one tried, no implementation avoids this{why}."
-                ),
+                _ => format!("No valuation makes the model consistent. With the one tried, {verdict}{why}."),
             }
         }
     };

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use paramata_engine::model::{Budget, Stop};
-use paramata_engine::{Analysis, Answer, Finding, Inspection, Problem, Reached, Status};
-use paramata_syntax::{Severity, Span};
+use paramata_engine::model::{Budget, Origin, Query, Stop};
+use paramata_engine::{Analysis, Answer, Finding, Inspection, Overlap, Path, Problem, Reached, Status};
+use paramata_syntax::{Diagnostic, Severity, Span};
 
-use super::{ModelPart, Offer, Report, Subject, explain};
+use super::{ModelPart, Offer, Report, Subject, explain, forbidden, guards, roles};
 
 #[derive(Clone, Debug)]
 pub struct ModelResults {
@@ -17,6 +17,8 @@ pub struct ModelResults {
     pub obstacle: Option<String>,
     pub consistency: Answer,
     pub findings: Vec<Finding>,
+    pub overlaps: Vec<Overlap>,
+    pub unmet_guards: Vec<Origin>,
 }
 
 impl ModelResults {
@@ -24,6 +26,8 @@ impl ModelResults {
         ModelResults {
             consistency: analysis.consistency(&budget.time_share(75)),
             findings: analysis.findings(&inspection.findings, budget),
+            overlaps: analysis.overlaps(budget),
+            unmet_guards: analysis.unmet_guards(),
             states: analysis.states(),
             stop: analysis.stop(),
             obstacle: analysis.obstacle().map(str::to_owned),
@@ -38,6 +42,8 @@ impl ModelResults {
             obstacle: if let Status::Unsupported(reason) = &status { Some(reason.clone()) } else { None },
             consistency: Answer::unknown(status),
             findings: inspection.findings.clone(),
+            overlaps: Vec::new(),
+            unmet_guards: Vec::new(),
         }
     }
 
@@ -53,10 +59,18 @@ impl ModelResults {
     }
 }
 
+impl Subject {
+    /// The questions of all its properties that can be asked.
+    pub(super) fn queries(&self) -> impl Iterator<Item = &Query> {
+        let properties = self.properties.iter().flat_map(|part| &part.compiled.properties);
+        properties.filter_map(|property| property.query.as_ref().ok())
+    }
+}
+
 impl Report {
     pub(super) fn add_findings(
         &mut self,
-        _subject: &Subject,
+        subject: &Subject,
         part: &ModelPart,
         explored: Option<&ModelResults>,
     ) {
@@ -68,28 +82,42 @@ impl Report {
             .filter(|it| it.problem == Problem::NeverFires)
             .for_each(|it| *dead.entry(span(it)).or_default() += 1);
         let copies = if dead.is_empty() { HashMap::new() } else { part.compiled.copies() };
+        let unmet = explored.map_or(&[][..], |explored| &explored.unmet_guards);
+        let never_firing =
+            findings.iter().filter(|it| it.problem == Problem::NeverFires).filter_map(|it| it.origin);
+        let intended = forbidden::intended(
+            subject,
+            part.model(),
+            &Vec::from_iter(never_firing.chain(unmet.iter().copied())),
+        );
+        let needs_lower_upper = roles::matter(subject, part);
         let mut reached_hints = HashMap::<Span, Vec<&Reached>>::new();
         for finding in findings {
             // The text of a renamed module is needed as long as any copy fires it.
             if finding.problem == Problem::NeverFires
-                && span(finding).and_then(|it| copies.get(&it)) > dead.get(&span(finding))
+                && (span(finding).and_then(|it| copies.get(&it)) > dead.get(&span(finding))
+                    || finding.origin.is_some_and(|guard| intended.contains(&guard)))
             {
                 continue;
             }
-            let diagnostic = explain::finding(finding, part);
-            let is_offered = || self.lenses.iter().any(|it| it.item.span == diagnostic.span);
-            if let Some(path) =
-                finding.example.as_ref().filter(|_| diagnostic.severity < Severity::Hint && !is_offered())
-            {
-                let title = explain::sentence(diagnostic.message.lines().next().unwrap_or_default());
-                self.offer(&part.file.source, diagnostic.span, [Offer::Path(title, path.clone().into())]);
+            let mut diagnostic = explain::finding(finding, part);
+            if matches!(finding.problem, Problem::MixedRoles { .. }) && !needs_lower_upper {
+                diagnostic.severity = Severity::Hint;
             }
-            self.diagnose(&part.file.source, diagnostic);
+            self.add_with_path(part, diagnostic, finding.example.as_ref());
             if let (Problem::NoDistribution { reached: Some(reached), .. }, Some(span)) =
                 (&finding.problem, span(finding))
             {
                 reached_hints.entry(span).or_default().push(reached);
             }
+        }
+        for overlap in explored.iter().flat_map(|explored| &explored.overlaps) {
+            if let Some(diagnostic) = guards::overlap(overlap, part) {
+                self.add_with_path(part, diagnostic, overlap.example.as_ref());
+            }
+        }
+        for diagnostic in guards::unmet(unmet, &intended, part) {
+            self.diagnose(&part.file.source, diagnostic);
         }
         for (span, copies) in reached_hints {
             let mut constraints: Vec<&str> = copies.iter().map(|it| it.constraint.as_str()).collect();
@@ -99,11 +127,20 @@ impl Report {
                 (false, true) => format!("reached iff {}", constraints.join(" | ")),
                 (false, false) => format!("≈ reached if {}", constraints.join(" | ")),
             };
-            let tooltip = format!(
-                "{}\nAn implementation may still avoid it, by giving a branch probability 0.",
-                explain::sentence(&label)
-            );
+            let mut tooltip = explain::sentence(&label);
+            if explain::has_intervals(part.model()) {
+                tooltip += "\nAn implementation may still avoid it, by giving a branch probability 0.";
+            }
             self.hint(&part.file.source, span, label, Some(tooltip), true);
         }
+    }
+
+    fn add_with_path(&mut self, part: &ModelPart, diagnostic: Diagnostic, path: Option<&Path>) {
+        let is_offered = || self.lenses.iter().any(|it| it.item.span == diagnostic.span);
+        if let Some(path) = path.filter(|_| diagnostic.severity < Severity::Hint && !is_offered()) {
+            let title = explain::sentence(diagnostic.message.lines().next().unwrap_or_default());
+            self.offer(&part.file.source, diagnostic.span, [Offer::Path(title, path.clone().into())]);
+        }
+        self.diagnose(&part.file.source, diagnostic);
     }
 }

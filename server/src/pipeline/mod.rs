@@ -4,8 +4,11 @@
 //! [`Task`]s and fills in [`Results`]. At any moment a [`Report`] puts the two together.
 
 mod answers;
+mod constants;
 mod explain;
 mod findings;
+mod forbidden;
+mod guards;
 mod implementation;
 mod included;
 mod lenses;

@@ -1,7 +1,7 @@
-//! The answers about traces in words: the inverse method, tiles, and the runs of processes.
+//! The answers about traces in words: the inverse method, tiles, optima, and the runs of processes.
 
-use paramata_engine::model::{End, Model, Parameter, Query, Rational};
-use paramata_engine::{Answer, Path, Status, Step};
+use paramata_engine::model::{Direction, End, Model, Parameter, Query, Rational};
+use paramata_engine::{Answer, Extremum, Path, Status, Step};
 
 use super::answers::show_valuation;
 
@@ -12,6 +12,9 @@ const MAX_STATE: usize = 600;
 
 /// The answer in one line, if the question is one of those here. A partial one lacks its mark.
 pub(super) fn summary(query: &Query, answer: &Answer) -> Option<String> {
+    if let Some(extremum) = &answer.optimum {
+        return Some(show_optimum(extremum, answer));
+    }
     let is_complete = answer.status == Status::Complete;
     let count = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     match (query, &answer.tiles, answer.states) {
@@ -45,7 +48,40 @@ pub(super) fn details(query: &Query, answer: &Answer, parameters: &[Parameter]) 
         format!("Alone, {} can move within {range}.", parameter.name)
     };
     lines.extend(leeway(query, answer, parameters).into_iter().map(alone));
+    lines.extend(answer.optimum.as_ref().and_then(|extremum| optimum_details(extremum, answer)));
     lines
+}
+
+/// The answer of `EFpmin` or `EFpmax`, if a valuation attains it or comes arbitrarily close, and which of the two.
+pub fn optimum(answer: &Answer) -> Option<&End> {
+    answer.optimum.as_ref()?.bound.as_ref()
+}
+
+fn show_optimum(Extremum { parameter, direction, .. }: &Extremum, answer: &Answer) -> String {
+    let (noun, size) = if *direction == Direction::Min { ("minimum", "small") } else { ("maximum", "large") };
+    match optimum(answer) {
+        Some(End { value, included: true }) => format!("{noun} {parameter} = {value}"),
+        Some(End { value, .. }) => format!("no {noun}: {parameter} gets arbitrarily close to {value}"),
+        None if answer.inner.is_empty() => format!("no {noun}: false for every valuation"),
+        None => format!("no {noun}: {parameter} can be arbitrarily {size}"),
+    }
+}
+
+fn optimum_details(Extremum { parameter, direction, .. }: &Extremum, answer: &Answer) -> Option<String> {
+    let valuations = answer.inner.to_string();
+    let among =
+        if valuations == "true" { "for every valuation".to_owned() } else { format!("if {valuations}") };
+    let noun = if *direction == Direction::Min { "infimum" } else { "supremum" };
+    Some(match optimum(answer) {
+        Some(End { included: true, .. }) => format!("It is attained {among}."),
+        Some(End { value, .. }) => {
+            format!(
+                "The {noun} {value} is not attained: with {parameter} = {value} the goal is not reached. It is {among}."
+            )
+        }
+        None if answer.inner.is_empty() => return None,
+        None => format!("The goal is reached {among}."),
+    })
 }
 
 /// For the inverse method, the range of each parameter while the others keep their reference values.
@@ -96,19 +132,19 @@ pub(super) fn arrival(path: &Path, model: &Model) -> String {
         items.splice(..items.len().saturating_sub(MAX_LISTED), ["…".to_owned()]);
     }
     let noun = if model.rewriting.is_some() { "the graph" } else { "state" };
+    let valuation = (!path.valuation.is_empty())
+        .then(|| format!(" with {}", show_valuation(parameters, &path.valuation)));
+    let (valuation, trace) = (valuation.unwrap_or_default(), items.join(" → "));
     let state = match (path.end(), path.end().char_indices().nth(MAX_STATE)) {
-        ("", _) => "a state".to_owned(),
+        // Without variables only its trace tells a state from the others.
+        ("", _) if items.is_empty() => return format!("the initial state{valuation}"),
+        ("", _) if valuation.is_empty() => return format!("the state after the trace {trace}"),
+        ("", _) => return format!("the state after the trace {trace},{valuation}"),
         (whole, None) => format!("{noun} {whole}"),
         (whole, Some((end, _))) => {
             format!("{noun} {}, …)", &whole[..whole[..end].rfind(", ").unwrap_or(end)])
         }
     };
-    let valuation = (!path.valuation.is_empty())
-        .then(|| format!(" with {}", show_valuation(parameters, &path.valuation)));
-    let how = if items.is_empty() {
-        "at the start".to_owned()
-    } else {
-        format!("by the trace {}", items.join(" → "))
-    };
-    format!("{state}{}, {how}", valuation.unwrap_or_default())
+    let how = if items.is_empty() { "at the start".to_owned() } else { format!("by the trace {trace}") };
+    format!("{state}{valuation}, {how}")
 }
