@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use paramata_model::{Budget, ModelKind, Origin};
 
 use super::{Analysis, Explored};
-use crate::explore::{Node, Space};
+use crate::explore::{Move, Node, Space};
+use crate::system::ShapeId;
 use crate::{Overlap, Path};
 
 /// Finding a path takes as long as the path is, so only this many overlaps get one.
@@ -46,25 +47,25 @@ fn overlapping(space: &Space, modules: usize, budget: &Budget) -> BTreeMap<u32, 
     // For each module, the last state in which it fires, and the first of its commands that does there.
     let mut firsts: Vec<Option<(Node, u32)>> = vec![None; modules];
     let module_of = |command: u32| catalog.commands[command as usize].module;
+    // A bit for each module of a move. In most states no two moves share one, and that is quick to see.
+    let bits = |shape| {
+        catalog.shapes[shape].parts.iter().fold(0u128, |all, it| all | 1 << (module_of(it.command) % 128))
+    };
+    let bits: Vec<u128> = (0..catalog.shapes.len() as ShapeId).map(bits).collect();
+    let join =
+        |all: u128, it: Move<'_>| (all & bits[it.shape as usize] == 0).then(|| all | bits[it.shape as usize]);
     for node in graph.expanded() {
         if node.is_multiple_of(1024) && budget.poll().is_err() {
             break;
-        } else if graph.moves(node).len() < 2 {
+        } else if graph.moves(node).try_fold(0, join).is_some() {
             continue;
         }
         let firing = || graph.moves(node).flat_map(|it| &catalog.shapes[it.shape].parts).map(|it| it.command);
-        let mut has_overlap = false;
         for command in firing() {
             match &mut firsts[module_of(command)] {
-                Some((seen, first)) if *seen == node => {
-                    has_overlap |= *first != command;
-                    *first = command.min(*first);
-                }
+                Some((seen, first)) if *seen == node => *first = command.min(*first),
                 stale => *stale = Some((node, command)),
             }
-        }
-        if !has_overlap {
-            continue;
         }
         for command in firing() {
             if let Some((_, first)) = firsts[module_of(command)].filter(|(_, first)| *first != command) {

@@ -76,7 +76,7 @@ fn optimum_details(Extremum { parameter, direction, .. }: &Extremum, answer: &An
         Some(End { included: true, .. }) => format!("It is attained {among}."),
         Some(End { value, .. }) => {
             format!(
-                "The {noun} {value} is not attained: with {parameter} = {value} the goal is not reached. It is {among}."
+                "The {noun} {value} is not attained: with {parameter} = {value} the goal is not reached. It is reached {among}."
             )
         }
         None if answer.inner.is_empty() => return None,

@@ -1,6 +1,7 @@
 //! Events that look shared across `||` but have a program, so that each process takes them alone.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use paramata_model::{Action, Combinator, Event, Events, Index, Origin, Process, ProcessId, Processes, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,19 +9,28 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use crate::{Code, Diagnostic, Home};
 
-/// The most parts that are read in all, as this runs at each keystroke.
+/// The most parts that are read to find the compositions, and again within them, as this runs at each keystroke.
 const MAX_WORK: usize = 50_000;
 /// Past this many values for its slots, a part is read once more with none.
 const MAX_INSTANCES: usize = 32;
 
-/// A part, with those of its slots whose values the text tells.
-type Instance = (ProcessId, Slots);
+/// A part, as some call leads to it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Instance {
+    part: ProcessId,
+    slots: Slots,
+    /// The names that processes outside do not see, as they are hidden or left out of an alphabet.
+    unseen: Rc<BTreeSet<usize>>,
+}
+
+/// The slots whose values the text tells.
 type Slots = BTreeMap<usize, i32>;
 
-/// A place that has an event of the name at hand.
+/// A place that has an event.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Mention {
-    origin: Origin,
     has_program: bool,
+    origin: Origin,
     /// The position of the process among those in parallel.
     operand: usize,
 }
@@ -50,28 +60,21 @@ fn unsynchronised(processes: &Processes) -> BTreeMap<Origin, (usize, Origin)> {
     if names.is_empty() {
         return found;
     }
-    let (mut reader, mut compositions) = (Reader { processes, work: 0 }, Vec::new());
-    let bodies = processes.definitions.iter().map(|it| (it.body, Slots::new())).collect();
+    let (mut reader, mut compositions) = (Reader { processes, names, work: 0 }, Vec::new());
+    let bodies = processes.definitions.iter().map(|it| Instance::new(it.body, Slots::new())).collect();
     reader.read(bodies, |process, _, _, inner| {
         if is_parallel(process) {
             compositions.push(inner.to_vec());
         }
-        true
     });
-    for (operands, name) in compositions.iter().flat_map(|all| names.iter().map(move |name| (all, *name))) {
-        if reader.work > MAX_WORK {
-            break;
-        }
-        for mentions in reader.mentions(operands, name).values() {
-            reader.work += mentions.len();
+    reader.work = 0;
+    for operands in compositions {
+        for ((name, _), mentions) in reader.mentions(operands) {
             for own in mentions.iter().filter(|it| it.has_program) {
                 // Copies of one prefix are meant to run their program one by one.
-                let others =
-                    mentions.iter().filter(|it| it.operand != own.operand && it.origin != own.origin);
+                let is_partner = |it: &&Mention| it.operand != own.operand && it.origin != own.origin;
                 if !found.contains_key(&own.origin) {
-                    found.extend(
-                        others.min_by_key(|it| it.has_program).map(|it| (own.origin, (name, it.origin))),
-                    );
+                    found.extend(mentions.iter().find(is_partner).map(|it| (own.origin, (name, it.origin))));
                 }
             }
         }
@@ -97,56 +100,79 @@ fn suspects(processes: &Processes) -> BTreeSet<usize> {
     names
 }
 
+impl Instance {
+    fn new(part: ProcessId, slots: Slots) -> Instance {
+        Instance { part, slots, unseen: Rc::default() }
+    }
+}
+
 struct Reader<'a> {
     processes: &'a Processes,
+    /// The only events that matter.
+    names: BTreeSet<usize>,
     work: usize,
 }
 
 impl Reader<'_> {
-    /// By their values, the events of one name that these processes show to one another.
-    fn mentions(&mut self, operands: &[Instance], name: usize) -> BTreeMap<Vec<i32>, Vec<Mention>> {
-        let (definitions, mut all) = (&self.processes.definitions, BTreeMap::<_, Vec<_>>::new());
-        let lists = |events: &[Events]| events.iter().any(|it| it.event.name == name);
-        for (operand, instance) in operands.iter().enumerate() {
-            self.read(vec![instance.clone()], |process, origin, slots, _| match process {
-                Process::Prefix(Action::Event(Event { name: own, values }), program, _) if *own == name => {
-                    if let Some(values) = values.iter().map(|it| value(it, slots)).collect() {
-                        let mention = Mention { origin, has_program: program.is_some(), operand };
-                        all.entry(values).or_default().push(mention);
-                    }
-                    true
+    /// By name and values, the events that these processes show to one another. Those without a program come first.
+    fn mentions(&mut self, operands: Vec<Instance>) -> BTreeMap<(usize, Vec<i32>), BTreeSet<Mention>> {
+        let mut all = BTreeMap::<_, BTreeSet<_>>::new();
+        for (operand, Instance { part, slots, .. }) in operands.into_iter().enumerate() {
+            self.read(vec![Instance::new(part, slots)], |process, origin, instance, _| {
+                if let Process::Prefix(Action::Event(Event { name, values }), program, _) = process
+                    && !instance.unseen.contains(name)
+                    && let Some(values) = values.iter().map(|it| value(it, &instance.slots)).collect()
+                {
+                    let mention = Mention { origin, has_program: program.is_some(), operand };
+                    all.entry((*name, values)).or_default().insert(mention);
                 }
-                Process::Hide(_, hidden) => !lists(hidden),
-                Process::Call(callee, _) => definitions[*callee].alphabet.as_deref().is_none_or(lists),
-                _ => true,
             });
         }
+        all.retain(|(name, _), _| self.names.contains(name));
         all
     }
 
-    /// Shows `enter` each part that these lead to, with the parts directly inside it, and reads those if it agrees.
+    /// Shows `visit` each part that these lead to, with the parts directly inside it.
     fn read(
         &mut self,
         mut pending: Vec<Instance>,
-        mut enter: impl FnMut(&Process, Origin, &Slots, &[Instance]) -> bool,
+        mut visit: impl FnMut(&Process, Origin, &Instance, &[Instance]),
     ) {
-        let mut seen = FxHashMap::<ProcessId, FxHashSet<Slots>>::default();
-        while let Some((part, slots)) = pending.pop().filter(|_| self.work <= MAX_WORK) {
-            let known = seen.entry(part).or_default();
-            let slots = if known.len() < MAX_INSTANCES { slots } else { Slots::new() };
-            if known.insert(slots.clone()) {
-                let (process, origin) = &self.processes.parts[part];
-                let inner = self.inside(process, &slots);
-                self.work += 1 + inner.len();
-                if enter(process, *origin, &slots, &inner) {
-                    pending.extend(inner);
-                }
+        let mut seen = FxHashMap::<ProcessId, FxHashSet<Instance>>::default();
+        while let Some(mut instance) = pending.pop().filter(|_| self.work <= MAX_WORK) {
+            let known = seen.entry(instance.part).or_default();
+            if known.len() >= MAX_INSTANCES {
+                instance.slots.clear();
+            }
+            if known.insert(instance.clone()) {
+                let (process, origin) = &self.processes.parts[instance.part];
+                let unseen = self.unseen_inside(process, &instance.unseen);
+                let inner = self.inside(process, &instance.slots).into_iter();
+                let inner: Vec<_> =
+                    inner.map(|(part, slots)| Instance { part, slots, unseen: unseen.clone() }).collect();
+                self.work += 1 + inner.len() + unseen.len();
+                visit(process, *origin, &instance, &inner);
+                pending.extend(inner);
             }
         }
     }
 
+    fn unseen_inside(&self, process: &Process, outside: &Rc<BTreeSet<usize>>) -> Rc<BTreeSet<usize>> {
+        let names = |events: &[Events]| events.iter().map(|it| it.event.name).collect::<BTreeSet<_>>();
+        let more = match process {
+            Process::Hide(_, hidden) => names(hidden),
+            Process::Call(callee, _)
+                if let Some(alphabet) = &self.processes.definitions[*callee].alphabet =>
+            {
+                &self.names - &names(alphabet)
+            }
+            _ => return outside.clone(),
+        };
+        Rc::new(&**outside | &more)
+    }
+
     /// The parts that one can go on as, without those behind a condition that is known to fail.
-    fn inside(&self, process: &Process, slots: &Slots) -> Vec<Instance> {
+    fn inside(&self, process: &Process, slots: &Slots) -> Vec<(ProcessId, Slots)> {
         use Process::*;
         let parts = match process {
             Call(callee, arguments) => {
