@@ -233,6 +233,12 @@ fn the_other_languages_fold_and_fade_too() {
         let mut cursor = Cursor::new(&[(name, text)]);
         let first = cursor.list("foldingRange", json!({})).remove(0);
         assert_eq!([&first["startLine"], &first["endLine"]], fold.map(Value::from).each_ref(), "{name}");
-        assert_eq!(cursor.client.diagnostics(name, &[(4, "unused-name")])[0]["message"], "`k` is never used");
+        // Exploring may add other diagnostics at any moment.
+        let fades = |it: &&Value| {
+            it["diagnostics"][0]["code"] == "unused-name" && it.to_string().contains("`k` is never")
+        };
+        cursor
+            .client
+            .wait_until(|client| client.messages("textDocument/publishDiagnostics").iter().any(fades));
     }
 }

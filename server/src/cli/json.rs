@@ -6,7 +6,9 @@ use paramata_syntax::{Diagnostic, Span};
 use serde_json::{Value, json};
 
 use super::check::Checked;
-use crate::pipeline::{Located, Outcome, Question, SHRUNK, Subject, Verdict, leeway, role_name, show_number};
+use crate::pipeline::{
+    Located, Outcome, Question, SHRUNK, Subject, Verdict, leeway, optimum, role_name, show_number,
+};
 use crate::source::Source;
 
 pub(super) fn document(files: Vec<Value>) -> Value {
@@ -113,7 +115,8 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
         "leeway": leeway.map(|all| all.into_iter().map(|(it, range)| (it.name.clone(), range)).collect::<Value>()),
         "tiles": tiles.as_ref().map(|all| all.iter().map(tile).map(without_nulls).collect::<Value>()),
         "states": states,
-        "value": quantity.and_then(|it| it.value).map(number),
+        "value": quantity.and_then(|it| it.value).or(optimum(answer).map(|it| it.value.to_f64())).map(number),
+        "attained": optimum(answer).map(|it| it.included),
         "lower": quantity.map(|it| number(it.lower)),
         "upper": quantity.map(|it| number(it.upper)),
         "actual": outcome.actual.as_ref().map(|it| without_nulls(json!({

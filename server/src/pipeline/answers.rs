@@ -80,7 +80,7 @@ impl Outcome {
 
     pub fn mark(&self) -> Mark {
         let Some(answer) = self.news() else { return Mark::Pending };
-        let is_count = answer.states.is_some() || answer.tiles.is_some();
+        let is_count = answer.states.is_some() || answer.tiles.is_some() || answer.optimum.is_some();
         let is_truth = answer.quantity.is_none() && answer.partition.is_none() && !is_count;
         match (&answer.status, answer.holds) {
             (Status::Complete, Some(false)) => Mark::False,
@@ -240,8 +240,11 @@ fn needed_parameters(reason: &str, parameters: &[Parameter]) -> Vec<String> {
 /// The sentence for the path that answers a query.
 pub(super) fn path_sentence(query: &Query, path: &Path, part: &ModelPart) -> String {
     let (is_stuck, model) = (*unwrapped(query) == Query::DeadlockFree, part.model());
-    let who =
-        if part.has_intervals() { "With some probabilities within the intervals, a run" } else { "A run" };
+    let who = if explain::has_intervals(model) {
+        "With some probabilities within the intervals, a run"
+    } else {
+        "A run"
+    };
     format!(
         "{who} can {} {}.",
         if is_stuck { "get stuck in" } else { "reach" },

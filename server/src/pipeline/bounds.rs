@@ -4,6 +4,7 @@ use paramata_engine::model::{BinaryOp, Direction, Expr, Filter, Measure, ModelKi
 use paramata_engine::{Answer, Quantity, Status};
 
 use super::ModelPart;
+use super::explain::has_intervals;
 use super::numbers::Notation;
 
 /// A property such as `P>=0.9 [ F a ]`, taken apart.
@@ -63,7 +64,7 @@ impl Bound {
     }
 
     pub fn actual(&self, answer: &Answer, model: &ModelPart) -> Option<Actual> {
-        let has_choice = model.model().kind != ModelKind::Chain || model.has_intervals();
+        let has_choice = model.model().kind != ModelKind::Chain || has_intervals(model.model());
         let end = match self.scheduler.filter(|_| has_choice) {
             Some(Direction::Min) => "least ",
             Some(Direction::Max) => "greatest ",

@@ -97,7 +97,7 @@ impl<'a> Asked<'a> {
             (Ok(expected), Some(answer))
                 if !answer.method.is_empty() || answer.status == Status::Complete =>
             {
-                self.verdict(&expected, expectation.is_prisms, outcome, answer)
+                self.verdict(&expected, expectation.is_prisms, answer)
             }
             (_, answer) => open(answer.as_ref()),
         };
@@ -117,11 +117,11 @@ impl<'a> Asked<'a> {
         Some(Comparison { index, expected, verdict })
     }
 
-    fn verdict(&self, expected: &Expected, is_prisms: bool, outcome: &Outcome, answer: &Answer) -> Verdict {
+    fn verdict(&self, expected: &Expected, is_prisms: bool, answer: &Answer) -> Verdict {
         let (model, is_complete) = (self.model.model(), answer.status == Status::Complete);
         let has_parameters = !model.parameters.is_empty();
         let give_values = || Verdict::Open("the answer depends on parameters; give them values".to_owned());
-        let exact = number_of(outcome, answer).map(|it| [it; 2]);
+        let exact = number_of(answer).map(|it| [it; 2]);
         match (expected, answer.quantity) {
             (Expected::Numbers { ends, slack }, quantity) => {
                 let is_near = |found: f64, wanted: f64| {
@@ -141,7 +141,7 @@ impl<'a> Asked<'a> {
                         Verdict::Contradicted(None)
                     }
                     () if !is_complete => open(Some(answer)),
-                    () if has_parameters => give_values(),
+                    () if has_parameters && exact.is_none() => give_values(),
                     () => Verdict::Contradicted(None),
                 }
             }
@@ -174,7 +174,7 @@ impl<'a> Asked<'a> {
     /// The edit that makes a complete answer the expected one. Its spans are those of the property.
     pub fn rewrite(&self, outcome: &Outcome) -> Option<Fix> {
         let answer = outcome.answer.as_ref().filter(|it| it.status == Status::Complete)?;
-        let (language, value) = (self.part.file.source.language, self.written(outcome, answer)?);
+        let (language, value) = (self.part.file.source.language, self.written(answer)?);
         // What the files do not say themselves goes into the expectation's conditions.
         let model = (!self.part.shared_by.is_empty()).then(|| file_name(&self.model.file.source.path));
         let options = self.subject.givers.options().filtered(|name| self.is_undefined(name));
@@ -232,7 +232,7 @@ impl<'a> Asked<'a> {
     }
 
     /// An answer as an expectation says it. Many boxes, or bounds over parameters, cannot be.
-    fn written(&self, outcome: &Outcome, answer: &Answer) -> Option<String> {
+    fn written(&self, answer: &Answer) -> Option<String> {
         let (parameters, notation) = (&self.model.model().parameters, Notation::Mixed);
         if let Some(count) = answer.tiles.as_ref().map(Vec::len).or(answer.states) {
             return Some(count.to_string());
@@ -245,16 +245,15 @@ impl<'a> Asked<'a> {
             }
             (Some(_), _) => None,
             (None, Some(partition)) => as_constraint(partition, parameters),
-            (None, None) => outcome.query.as_ref().map(|_| answer.outer.to_string()),
+            (None, None) => Some(answer.outer.to_string()),
         }
     }
 }
 
 /// The number that an answer other than a probability or a reward comes down to.
-fn number_of(outcome: &Outcome, answer: &Answer) -> Option<f64> {
+fn number_of(answer: &Answer) -> Option<f64> {
     let count = answer.tiles.as_ref().map(Vec::len).or(answer.states).map(|it| it as f64);
-    let _ = (outcome, traces::step);
-    count
+    count.or(traces::optimum(answer).map(|it| it.value.to_f64()))
 }
 
 fn is_everywhere(answer: &Answer, truth: bool) -> bool {

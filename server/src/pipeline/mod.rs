@@ -3,12 +3,15 @@
 //! A [`Subject`] is what the front ends make of a model and its properties. The engine works through its
 //! [`Task`]s and fills in [`Results`]. At any moment a [`Report`] puts the two together.
 
+mod adjustable;
 mod answers;
 mod bounds;
-mod constants;
 mod expectations;
 mod explain;
 mod findings;
+mod forbidden;
+mod givers;
+mod guards;
 mod header;
 mod hints;
 mod implementation;
@@ -34,4 +37,4 @@ pub use report::{Located, Report};
 pub use roles::role_name;
 pub use subject::{ModelPart, PropertyPart, Subject};
 pub use tasks::{Done, Results, Task, Worker, method_named};
-pub use traces::{leeway, step as step_text};
+pub use traces::{leeway, optimum, step as step_text};

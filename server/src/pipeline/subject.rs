@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use paramata_engine::model::{Budget, Model, ParameterKind, Weight};
+use paramata_engine::model::{Budget, Model, ParameterKind};
 use paramata_engine::{Inspection, inspect};
 use paramata_syntax::db::{self, SourceFile};
 use paramata_syntax::{
     Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, Home, Language, Span, Unit,
 };
 
-use super::constants::{Giver, Givers};
+use super::givers::{Giver, Givers};
 use crate::source::Source;
 use crate::workspace::{File, Workspace};
 
@@ -214,11 +214,6 @@ impl ModelPart {
     /// The constants whose values are all that keeps it from being explored.
     pub fn missing(&self) -> Vec<String> {
         if self.is_understood() { self.compiled.missing_constants.clone() } else { Vec::new() }
-    }
-
-    pub fn has_intervals(&self) -> bool {
-        let mut branches = self.model().commands().flat_map(|it| &it.branches);
-        self.compiled.asks_consistency && branches.any(|it| matches!(it.weight, Weight::Between(..)))
     }
 
     /// The timing parameters that can be arbitrarily large, which is what keeps many a search from ending.

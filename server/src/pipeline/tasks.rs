@@ -68,9 +68,7 @@ impl Subject {
 
     /// What is worth asking once these results are in: the value behind each bound that fails.
     pub fn follow_ups(&self, results: &Results) -> Vec<Task> {
-        let queries =
-            self.properties.iter().flat_map(|part| &part.compiled.properties).flat_map(|it| &it.query);
-        let bounds = queries.filter_map(|query| Bound::failed(query, results.answers.get(query)?));
+        let bounds = self.queries().filter_map(|query| Bound::failed(query, results.answers.get(query)?));
         bounds.map(|it| Task::Query(it.query)).collect()
     }
 }
