@@ -81,7 +81,7 @@ def start(bench: Bench) -> Rows:
             times.append(time.perf_counter() - begin)
             while any("checking" in hint for hint in client.hints()):
                 client.pause(0.02)
-            require("true iff 0.3 <= q & q <= 0.7" in client.hints(), str(client.hints()))
+            require("▸ true iff 0.3 <= q & q <= 0.7" in client.hints(), str(client.hints()))
             idle = client.memory()
     median = statistics.median(times)
     is_met = met(median < 0.05 and idle < 30e6)

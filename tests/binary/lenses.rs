@@ -142,6 +142,13 @@ fn typing_a_comment_keeps_the_answers_and_leaves_stopped_work_stopped() {
         assert_eq!(client.hints("m.prism") == stopped, column > 0);
     }
     assert_eq!(client.progress(), [4, 4]);
+
+    client.execute(&json!({"command": "paramata.runLonger", "arguments": [{"uri": client.uri("m.prism")}]}));
+    client.wait_until(|client| client.progress() == [5, 4]);
+    client.edit("m.prism", 6, 0..1, "");
+    client.hints("m.prism");
+    client.edit("m.prism", 6, 0..0, "/");
+    assert_eq!((client.hints("m.prism")[1].as_str(), client.progress()), ("7: ✓ true", [5, 4]));
 }
 
 #[test]

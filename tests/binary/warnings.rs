@@ -284,6 +284,9 @@ fn an_optimum_is_given_or_said_not_to_exist() {
             Folder::with(&[("m.imi", &text)]).run(&["m.imi", "--property", &format!("#synth {property}")]);
         json!(String::from_utf8(output.stdout).unwrap())
     };
+    let text = automata("loc a: invariant True when p > 2 goto b; accepting loc b: invariant True", "");
+    let result = entry("m.imi", &text, &["--property", "#synth EFpmin(accepting, p)"])["results"][0].clone();
+    assert_eq!((&result["value"], &result["attained"]), (&json!(2.0), &json!(false)));
     says(&answer("2 * p >= 3", "EFpmin(accepting, p)"), "minimum p = 1.5");
     says(&answer("p <= 3 & q = p", "EFpmax(accepting, p); projectresult(q)"), "maximum p = 3");
     says(&answer("p > 2", "EFpmin(accepting, p)"), "no minimum: p gets arbitrarily close to 2");

@@ -2,7 +2,8 @@
 //!
 //! Results belong to a model, not to a text. An edit that leaves the model equal keeps them and lets the work
 //! go on. Any other edit leaves the old model unwanted, which cancels its work. Its results are kept for a while, in
-//! case the edit is undone. Text passes through errors even while a comment is typed, so those cancel nothing at once.
+//! case the edit is undone. Text passes through errors even while a comment is typed, so those do not at once cancel
+//! work that the user asked for.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
@@ -28,7 +29,7 @@ const IDLE_BYTES: usize = 16 << 20;
 const SPARE_ANSWERS: usize = 32;
 /// The same for models.
 const SPARE_MODELS: usize = 8;
-/// How long work goes on after an edit that left the text with an error.
+/// How long work that was asked to run longer goes on after an edit that left the text with an error.
 const GRACE: Duration = Duration::from_secs(3);
 
 pub(super) struct Scheduler {
@@ -160,17 +161,17 @@ impl Scheduler {
             });
         }
         let grace = self.last_edit.map(|it| (it + GRACE).saturating_duration_since(Instant::now()));
-        let grace = grace.filter(|it| !it.is_zero() && subjects.first().is_some_and(Subject::has_errors));
+        let is_extended = self.entries.iter().chain(&old).any(Entry::runs_longer);
+        let grace = grace
+            .filter(|it| !it.is_zero() && is_extended && subjects.first().is_some_and(Subject::has_errors));
         let is_open =
             |entry: &Entry| subjects.iter().flat_map(|it| &it.model).any(|it| it.file == entry.part.file);
-        let is_worth_keeping =
-            |entry: &mut Entry| is_open(entry) && (entry.results.model.is_some() || grace.is_some());
+        let is_worth_keeping = |entry: &mut Entry| is_open(entry) && entry.results.model.is_some();
         self.spares = old.extract_if(.., is_worth_keeping).take(SPARE_MODELS).collect();
         abandon(old);
         match grace {
             None => self.spares.iter_mut().for_each(Entry::retire),
-            Some(rest) if self.activity().is_some() => self.session.wake_after(rest, outbox),
-            Some(_) => {}
+            Some(rest) => self.session.wake_after(rest, outbox),
         }
         // The model at hand never waits. The others take turns, which leaves a core for typing.
         let mut is_background_busy = self.entries.iter().skip(1).any(|entry| entry.running.is_some());
@@ -279,6 +280,10 @@ impl Entry {
     fn activity(&self) -> Option<String> {
         let name = self.part.file.source.path.file_name().unwrap_or_default().display();
         Some(format!("{name}: {}", self.running.as_ref()?.task.activity()))
+    }
+
+    fn runs_longer(&self) -> bool {
+        self.running.as_ref().is_some_and(|run| self.extensions.contains_key(&run.task))
     }
 
     /// Keeps only the results, and what the user has said about the work.
