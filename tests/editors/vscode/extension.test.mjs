@@ -318,13 +318,17 @@ scenario("its lens and the palette offer the models", async () => {
 });
 
 scenario("a restarted server is told which model has the focus", async () => {
+  // Left to itself, the server would take die4.pm, which was opened last.
   await code.openFile("die8.pm");
   const before = serverProcesses().join();
   await code.runCommand("Paramata: Restart Server");
   await eventually(() => String([before, ""].includes(serverProcesses().join())), "false");
   await eventually(() => code.line("dtmc"), /3 states/);
   await code.openFile("die.pctl");
-  await eventually(() => code.line("P=?"), /= 0\.125 · die8\.pm/);
+  // The hints may still be those of the old server.
+  await code.runCommand("Paramata: Switch Model");
+  await eventually(() => code.choices(), /^die8\.pmcurrent$/m);
+  await code.press("Escape");
 });
 
 scenario("a lens gives the missing constants values, and a quick fix keeps them out of the file", async () => {
