@@ -1,17 +1,7 @@
 //! `paramata`: the language server, and a command line that reports the same findings.
 
 mod cli;
-mod features;
-mod includes;
-mod kept;
 mod lsp;
-mod pairing;
-mod pictures;
-mod pipeline;
-mod recorded;
-mod relatives;
-mod source;
-mod workspace;
 
 use std::process::ExitCode;
 

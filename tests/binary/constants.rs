@@ -31,7 +31,7 @@ fn one_fix_gives_the_least_values_that_leave_no_error() {
     assert!(first_title(&[("m.nm", large)]).contains("`@const K = 100, b = false`"));
     let hopeless = "mdp const int ‸K; module m s : [K..K-1]; endmodule";
     assert!(first_title(&[("m.nm", hopeless)]).contains("none were found"));
-    assert_eq!(fixes(&[("m.pm", &COUNTER.replace("endmodule", "end‸module"))]).1, [json!(0); 0]);
+    assert_eq!(fixes(&[("m.pm", &COUNTER.replace("endmodule", "end‸module"))]).1.len(), 0);
 }
 
 #[test]

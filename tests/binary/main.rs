@@ -1,8 +1,9 @@
 //! The built `paramata`, driven as its users drive it.
 
-mod analysis;
 mod client;
 mod command_line;
+#[path = "../common/mod.rs"]
+mod common;
 mod constants;
 mod cursor;
 mod editing;
@@ -20,33 +21,18 @@ mod limits;
 mod manual;
 mod navigation;
 mod pairing;
+mod plots;
 mod prefixes;
-mod probability;
 mod protocol;
-mod random_automata;
 mod random_rules;
-mod synthesis;
-mod timed;
-mod warnings;
 mod writing;
 
-use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use common::{ENDLESS, example, findings, module, root, verdicts};
 use serde_json::Value;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_paramata");
-
-/// A model whose states never end.
-const ENDLESS: &str = "dtmc\nmodule m\n  x : int;\n  y : int;\n  [] true -> [0.4,0.6] : (x'=x+1) + [0.4,0.6] : (y'=y+1);\nendmodule\n";
-
-fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().to_owned()
-}
-
-fn example(name: &str) -> String {
-    std::fs::read_to_string(root().join("examples").join(name)).unwrap()
-}
 
 /// A scratch folder with files in it.
 struct Folder(tempfile::TempDir);
@@ -91,25 +77,4 @@ impl Folder {
 #[track_caller]
 fn check(model: &str, options: &[&str]) -> Value {
     Folder::with(&[("m.prism", model)]).json(&[&["m.prism"], options].concat()).remove(0)
-}
-
-/// Each diagnostic as its severity, code and line.
-fn findings(entry: &Value) -> Vec<String> {
-    let show = |it: &Value| {
-        format!("{} {} {}", it["severity"].as_str().unwrap(), it["code"].as_str().unwrap(), it["line"])
-    };
-    entry["diagnostics"].as_array().unwrap().iter().map(show).collect()
-}
-
-/// Each result as its constraint, else its truth, else its status.
-fn verdicts(entry: &Value) -> Vec<String> {
-    let show = |it: &Value| match [&it["constraint"], &it["holds"], &it["status"]]
-        .into_iter()
-        .find(|it| !it.is_null())
-        .unwrap()
-    {
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
-    };
-    entry["results"].as_array().unwrap().iter().map(show).collect()
 }

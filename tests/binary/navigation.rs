@@ -242,3 +242,31 @@ fn the_other_languages_fold_and_fade_too() {
             .wait_until(|client| client.messages("textDocument/publishDiagnostics").iter().any(fades));
     }
 }
+
+#[test]
+fn a_legend_belongs_to_the_declaration_above_it() {
+    let hover = |declarations: &str, name: &str| {
+        let text = format!("dtmc\nmodule m\n{declarations}\n\n[] true -> (‸{name}'={name});\nendmodule");
+        let shown =
+            Cursor::new(&[("m.prism", &text)]).call("hover", json!({}))["result"]["contents"].to_string();
+        ["red", "green", "blue", "grey"].into_iter().filter(|word| shown.contains(word)).collect::<String>()
+    };
+    let each = |declarations| ["a", "b"].map(|name| hover(declarations, name));
+    assert_eq!(
+        each("a : [0..1];\n// 0 red\n// 1 green\nb : [0..1];\n// 0 blue\n// 1 grey"),
+        ["redgreen", "bluegrey"]
+    );
+    assert_eq!(each("// red\na : [0..1];\n// a=0 - green\n// blue\nb : bool;"), ["redgreen", "blue"]);
+    assert_eq!(each("a : [0..1]; // red\n// 0: green\n// 1: blue\nb : bool;"), ["redgreenblue", ""]);
+    assert_eq!(
+        each("a : [0..1];\n// red\n// green\nb : [0..1];\n// blue\n// grey"),
+        ["redgreen", "bluegrey"]
+    );
+    assert_eq!(each("// red\na : [0..1];\n// green\nb : [0..1];"), ["red", "green"]);
+    assert_eq!(each("a : [0..1];\n// 2 kinds of red\nb : [0..1];"), ["", "red"]);
+    assert_eq!(each("a : bool;\n// 0 red\n// 1 green\nb : [0..1];"), ["", "redgreen"]);
+    assert_eq!(
+        each("// 0 red\n// 1 green\na : [0..1];\n// 0 blue\n// 1 grey\nb : [0..1];"),
+        ["redgreen", "bluegrey"]
+    );
+}

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::cursor::{Cursor, strings};
 use crate::navigation::AUTOMATON;
-use crate::{Folder, example, verdicts};
+use crate::{Folder, check, example, findings, module, verdicts};
 
 #[track_caller]
 fn offers(files: &[(&str, &str)], wanted: &[&str], unwanted: &[&str]) {
@@ -154,4 +154,60 @@ fn an_adopted_constraint_or_witness_makes_the_answer_true() {
             assert_eq!(verdicts(&entry)[0], "true", "{title}\n{adopted}");
         }
     }
+}
+
+#[test]
+fn every_repair_of_a_distribution_leaves_no_fault() {
+    let repaired = |weights: &[&str]| {
+        let branches: Vec<String> = weights.iter().map(|weight| format!("{weight} : true")).collect();
+        let head = "dtmc const double p; const double q; const double h = 0.5;";
+        let text = module(head, &format!("[] true -> ‸{};", branches.join(" + ")), "");
+        let mut cursor = Cursor::new(&[("m.prism", &text)]);
+        let mut actions = cursor.list("codeAction", json!({"context": {"diagnostics": []}}));
+        actions.retain(|it| {
+            ["Change", "Scale"].iter().any(|verb| it["title"].as_str().unwrap().starts_with(verb))
+        });
+        for action in &actions {
+            let fixed = cursor.apply(&action["edit"]).remove(0);
+            assert_eq!(findings(&check(&fixed, &[])), [""; 0], "{fixed}");
+        }
+        actions.first().map(|it| it["title"].as_str().unwrap().to_owned()).unwrap_or_default()
+    };
+    let cases: [(&[&str], &str); 14] = [
+        (&["[p,0.6]", "[0.8,0.7]"], "Change [0.8,0.7] to [0.7, 0.8]"),
+        (&["[1.5,1.2]", "[0.2,0.5]"], "Change [1.5,1.2] to [0.5, 0.8]"),
+        (&["[1.5,1.2]"], "Change [1.5,1.2] to [1, 1]"),
+        (&["[0.6,0.4]", "0.7"], "Change [0.6,0.4] to [0.3, 0.6]"),
+        (&["-0.2", "0.3"], "Change -0.2 to 0.7"),
+        (&["1.5", "2.5"], "Change to 1 and 0"),
+        (&["[p,0.3]", "[q,0.4]"], "Change [q,0.4] to [q, 0.7]"),
+        (&["[min(h,1),-1]", "[0,1]"], "Change [min(h,1),-1] to [min(h,1), 0.5]"),
+        (&["p", "1-p", "0.1"], "Change 0.1 to 0"),
+        (&["[h,0.3]", "[0,1]"], "Change [h,0.3] to [h, 0.5]"),
+        (&["[0,1-s/10]", "[0.8,0.7]"], "Change [0.8,0.7] to [0.7, 0.8]"),
+        (&["[0.9,1]", "[0.9,1]", "[0.9,1]"], "Change to [0.1, 1] and [0, 1]"),
+        (&["[p,0.6]", "[0.7,0.8]"], ""),
+        (&["p", "0.3"], ""),
+    ];
+    assert_eq!(cases.map(|it| repaired(it.0)), cases.map(|it| it.1));
+}
+
+#[test]
+fn completion_in_a_check_is_that_of_a_property_file() {
+    let model =
+        module("mdp", "[] true -> true;", "label \"done\" = s=1; rewards \"cost\" true : 1; endrewards");
+    let offers = |typed: &str, wanted: &[&str], unwanted: &[&str]| {
+        let annotated = format!("{model}// @check {typed}\n");
+        for files in [&[("m.prism", &*annotated)][..], &[("m.prism", &model), ("m.props", typed)]] {
+            let labels = strings(&Cursor::new(files).list("completion", json!({})), "label");
+            let has = |label: &&str| labels.iter().any(|it| it == label);
+            assert!(wanted.iter().all(has) && !unwanted.iter().any(has), "{typed}: {labels:?}");
+            assert!(files.len() > 1 || !has(&"const"));
+        }
+    };
+    offers("‸", &["P", "R", "Pmax", "Pmin", "Rmax", "Rminmax", "E"], &["\"cost\"", "module"]);
+    offers("filter(max, Pm‸", &["Pmax", "s"], &[]);
+    offers("R{\"‸", &["\"cost\""], &["\"done\"", "Pmax"]);
+    offers("Rmin{\"‸\"}=? [ F s=1 ]", &["\"cost\""], &["\"done\""]);
+    offers("R{\"cost\"}‸", &["min", "max"], &["s", "Pmax"]);
 }

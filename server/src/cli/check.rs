@@ -2,28 +2,17 @@
 
 use std::io::{IsTerminal, Write};
 
-use paramata_engine::Options;
-use paramata_syntax::{Code, Diagnostic};
+use paramata_project::batch::{Checked, check, json};
+use paramata_project::source::printable;
+use paramata_syntax::Diagnostic;
 use serde_json::Value;
 
-use super::inputs::Inputs;
-use super::{CheckOptions, Exit, Format, json, sarif, text};
-use crate::pipeline::{self, Report, Results, Subject, Task, Worker};
-use crate::source::Source;
-
-/// One subject with all that was found.
-pub(super) struct Checked {
-    pub subject: Subject,
-    pub report: Report,
-    pub states: Option<usize>,
-    /// If one was asked for, an implementation as PRISM text or why there is none.
-    pub implementation: Option<Result<String, String>>,
-}
+use super::{CheckOptions, Exit, Format, sarif, text};
 
 pub(super) fn run(options: &CheckOptions) -> Result<Exit, String> {
     let (mut exit, mut output, mut unanswered) = (Exit::Clean, Output::new(options), 0);
-    for subject in Inputs::gather(options)?.subjects()? {
-        let checked = check(subject, options);
+    for subject in options.inputs()?.subjects()? {
+        let checked = check(subject, &options.for_library(), &show_progress);
         if checked.report.diagnostics.iter().any(|diagnostic| diagnostic.item.severity <= options.fatal()) {
             exit = Exit::Findings;
         }
@@ -95,77 +84,10 @@ pub(super) fn print(text: &str) -> Result<(), String> {
     }
 }
 
-pub(super) fn check(subject: Subject, options: &CheckOptions) -> Checked {
-    check_only(subject, options, |_, _| true)
-}
-
-/// Asks only some properties, each known by the index of its file and its own.
-pub(super) fn check_only(
-    subject: Subject,
-    options: &CheckOptions,
-    is_asked: impl Fn(usize, usize) -> bool,
-) -> Checked {
-    let (mut results, mut implementation) = (Results::default(), None);
-    if let Some(model) = subject.explorable().filter(|_| !options.static_only) {
-        let budget = options.budget();
-        let mut chosen = Options::default();
-        (chosen.method, chosen.coverage) = (options.method, options.coverage);
-        let mut worker = Worker::new(model);
-        let mut perform = |tasks: Vec<Task>, results: &mut Results| {
-            for (index, task) in tasks.iter().enumerate() {
-                if results.has(task) {
-                    continue;
-                }
-                let path = model.file.source.path.display();
-                show_progress(&format!("{path}: {} ({} of {})", task.activity(), index + 1, tasks.len()));
-                // A hard question must leave some time for those after it.
-                let share = if index + 1 == tasks.len() { 100 } else { 75 };
-                results.record(worker.perform(task, chosen, &budget.time_share(share)));
-            }
-        };
-        perform(subject.tasks_for(is_asked), &mut results);
-        perform(subject.follow_ups(&results), &mut results);
-        if options.implementation {
-            let consistency = results.model.as_ref().map(|it| &it.consistency);
-            implementation =
-                Some(pipeline::implementation(&mut worker, &model.model().parameters, consistency, &budget));
-        }
-        show_progress("");
-    }
-    let report = Report::new(&subject, Some(&results).filter(|_| !options.static_only));
-    Checked { states: results.model.and_then(|model| model.states), subject, report, implementation }
-}
-
 /// Replaces the line of progress, on a terminal only.
-fn show_progress(message: &str) {
+pub(super) fn show_progress(message: &str) {
     if std::io::stderr().is_terminal() {
         // Wrapping is off while the line is written, so that one line is all there is to erase.
-        eprint!("\r\x1b[K\x1b[?7l{}\x1b[?7h", text::printable(message));
-    }
-}
-
-impl Checked {
-    /// How many questions have no complete answer, or were never asked.
-    pub fn unanswered(&self) -> usize {
-        let written: usize = self.subject.properties.iter().map(|it| it.compiled.properties.len()).sum();
-        let asked = self.report.outcomes.iter().filter(|it| it.property.is_some()).count();
-        let is_lost = |it: &Diagnostic| match it.code {
-            Code::InvalidAnnotation => {
-                ["`@check`", "`@synthesize`"].iter().any(|word| it.message.contains(word))
-            }
-            // A file that is named like the model's own, and does not suit it.
-            Code::MissingModel => written == 0 && self.subject.model.is_ok(),
-            _ => false,
-        };
-        let lost = self.report.diagnostics.iter().filter(|it| is_lost(&it.item)).count();
-        self.report.outcomes.iter().filter(|it| !it.is_complete()).count() + (written - asked) + lost
-    }
-
-    /// The file that the entry is named after.
-    pub fn source(&self) -> &Source {
-        self.subject
-            .model
-            .as_ref()
-            .map_or_else(|_| &self.subject.properties[0].file.source, |model| &model.file.source)
+        eprint!("\r\x1b[K\x1b[?7l{}\x1b[?7h", printable(message));
     }
 }

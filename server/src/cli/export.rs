@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use paramata_engine::model::{Budget, Int, Method, ModelKind};
 use paramata_engine::{Analysis, Induced, Options, Status, by_corners, state_graph};
+use paramata_project::batch;
+use paramata_project::pipeline::{ModelPart, Results, Subject, Task, Worker, reason};
+use paramata_project::source::printable;
 use paramata_syntax::{Diagnostic, Export, Written, write_dot};
 
-use super::{CheckOptions, Exit, check, inputs, text};
-use crate::pipeline::{ModelPart, Results, Subject, Task, Worker, reason};
+use super::{CheckOptions, Exit, check, text};
 
 /// More than Graphviz lays out in reasonable time, or anyone can read.
 const MAX_DRAWN_STATES: usize = 10_000;
@@ -52,15 +54,19 @@ pub(super) fn run(mut options: ExportOptions) -> Result<Exit, String> {
         return Err("`--states` goes with `--to dot`".to_owned());
     }
     options.check.static_only = true;
-    let checked = check::check(inputs::only_subject(&options.check, "an export")?, &options.check);
+    let checked = batch::check(
+        options.check.inputs()?.only_subject("an export")?,
+        &options.check.for_library(),
+        &|_| {},
+    );
     if let Some(errors) = text::diagnostics(&checked, Diagnostic::is_error) {
         eprintln!("{errors}");
         return Ok(Exit::Findings);
     }
     let subject = &checked.subject;
     let model = subject.model.as_ref().map_err(|unpaired| unpaired.message.clone())?;
-    let written = write(subject, model, &options)
-        .map_err(|reason| text::printable(&format!("cannot export: {reason}")))?;
+    let written =
+        write(subject, model, &options).map_err(|reason| printable(&format!("cannot export: {reason}")))?;
     match &options.output {
         None => check::print(&written.text)?,
         Some(path)
@@ -71,12 +77,12 @@ pub(super) fn run(mut options: ExportOptions) -> Result<Exit, String> {
         Some(path) => std::fs::write(path, &written.text)
             .map_err(|error| format!("cannot write {}: {error}", path.display()))?,
     }
-    written.notes.iter().for_each(|note| eprintln!("note: {}", text::printable(note)));
+    written.notes.iter().for_each(|note| eprintln!("note: {}", printable(note)));
     Ok(Exit::Clean)
 }
 
 fn write(subject: &Subject, model: &ModelPart, options: &ExportOptions) -> Result<Written, String> {
-    let (budget, method) = (&options.check.budget(), options.check.method);
+    let (budget, method) = (&options.check.for_library().budget(), options.check.method);
     let explain = |status: Status| reason(&status).unwrap_or_default();
     let mut export =
         Export::new(&model.compiled, subject.properties.iter().flat_map(|it| &it.compiled.properties))?;

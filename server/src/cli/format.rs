@@ -1,15 +1,17 @@
 //! `paramata fmt`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
+use paramata_project::batch::{our_files, unreadable};
+use paramata_project::files::{Disk, Files, describe};
+use paramata_project::source::{Source, decode, encode_like, printable};
+use paramata_project::workspace::Workspace;
 use paramata_syntax::{Language, editing};
 
 use super::Exit;
 use super::check::print;
-use super::inputs::{our_files, unreadable};
-use crate::source::{Source, decode, encode_like, read_bytes, replace_file};
-use crate::workspace::{Workspace, describe};
 
 #[derive(Args)]
 pub(super) struct FormatOptions {
@@ -33,7 +35,7 @@ fn indentation(text: &str) -> Result<String, &'static str> {
 }
 
 pub(super) fn run(options: &FormatOptions) -> Result<Exit, String> {
-    let (mut paths, mut workspace) = (Vec::new(), Workspace::default());
+    let (mut paths, mut workspace) = (Vec::new(), Workspace::new(Arc::new(Disk)));
     for path in &options.paths {
         if !path.is_dir() {
             paths.push(path.clone());
@@ -47,7 +49,7 @@ pub(super) fn run(options: &FormatOptions) -> Result<Exit, String> {
 
 fn format_file(path: &Path, options: &FormatOptions) -> Result<Exit, String> {
     let shown = path.display();
-    let bytes = read_bytes(path).map_err(unreadable(path))?;
+    let bytes = Disk.read(path).map_err(unreadable(path))?;
     let language = Language::of_path(path).ok_or_else(|| format!("cannot tell the language of {shown}"))?;
     let text = decode(&bytes);
     let formatted = match editing::format(&text, language, &options.indent) {
@@ -63,7 +65,7 @@ fn format_file(path: &Path, options: &FormatOptions) -> Result<Exit, String> {
                 "{shown}:{}:{}: not formatted: {}",
                 place.line + 1,
                 place.column + 1,
-                super::printable(&error.message)
+                printable(&error.message)
             );
             return Ok(Exit::Findings);
         }
@@ -71,7 +73,7 @@ fn format_file(path: &Path, options: &FormatOptions) -> Result<Exit, String> {
     if options.check {
         return print(&format!("{shown}\n")).map(|()| Exit::Findings);
     }
-    replace_file(path, &encode_like(&bytes, &formatted))
+    Disk::replace(path, &encode_like(&bytes, &formatted))
         .map_err(|error| format!("cannot write {shown}: {}", describe(&error)))?;
     Ok(Exit::Clean)
 }

@@ -3,23 +3,20 @@
 mod check;
 mod export;
 mod format;
-mod inputs;
-mod json;
 mod plot;
-mod runs;
 mod sarif;
 mod test;
 mod text;
-mod update;
-
-pub use text::printable;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
-use paramata_engine::Options;
-use paramata_engine::model::{Budget, Method};
+use paramata_engine::model::Method;
+use paramata_project::Options;
+use paramata_project::batch::Inputs;
+use paramata_project::files::Disk;
 use paramata_syntax::Severity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -114,11 +111,19 @@ impl CheckOptions {
         if self.deny_warnings { Severity::Warning } else { Severity::Error }
     }
 
-    /// What one model may take.
-    fn budget(&self) -> Budget {
-        Budget::unlimited()
-            .with_time(self.timeout)
-            .with_memory((self.memory as usize).saturating_mul(1 << 20))
+    fn for_library(&self) -> Options {
+        let mut options = Options::default();
+        (options.constants, options.ranges) = (self.constants.clone(), self.ranges.clone());
+        (options.property_file, options.properties) = (self.props.clone(), self.properties.clone());
+        (options.timeout, options.memory) = (self.timeout, (self.memory as usize).saturating_mul(1 << 20));
+        (options.method, options.coverage) = (self.method, self.coverage);
+        (options.is_static, options.wants_implementation) = (self.static_only, self.implementation);
+        options.reports_unpaired = self.require_answers;
+        options
+    }
+
+    fn inputs(&self) -> Result<Inputs, String> {
+        Inputs::gather(Arc::new(Disk), &self.paths, &self.for_library())
     }
 }
 
@@ -138,7 +143,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 fn method(name: &str) -> Result<Method, &'static str> {
-    crate::pipeline::method_named(name).ok_or("expected auto, digital or backward")
+    paramata_project::pipeline::method_named(name).ok_or("expected auto, digital or backward")
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use paramata_project::pipeline::{Outcome, Question, reason};
+use paramata_project::source::printable;
+use paramata_project::{batch, pictures};
 
-use super::{CheckOptions, Exit, check, inputs};
-use crate::pictures;
-use crate::pipeline::{Outcome, Question, reason};
+use super::{CheckOptions, Exit, check};
 
 #[derive(Args)]
 pub(super) struct PlotOptions {
@@ -21,8 +22,8 @@ pub(super) struct PlotOptions {
 }
 
 pub(super) fn run(options: &PlotOptions) -> Result<Exit, String> {
-    let subject = inputs::only_subject(&options.check, "a plot")?;
-    let checked = check::check(subject, &options.check);
+    let subject = options.check.inputs()?.only_subject("a plot")?;
+    let checked = batch::check(subject, &options.check.for_library(), &check::show_progress);
     let model = checked.subject.model.as_ref().map_err(|unpaired| unpaired.message.clone())?;
     if let Some(obstacle) = &model.compiled.obstacle {
         return Err(format!("nothing to draw: {obstacle}"));
@@ -51,6 +52,6 @@ pub(super) fn run(options: &PlotOptions) -> Result<Exit, String> {
     let title = outcome.title();
     std::fs::write(&options.output, svg)
         .map_err(|error| format!("cannot write {}: {error}", options.output.display()))?;
-    eprintln!("{}", super::text::printable(&format!("{title}: {}", outcome.summary(parameters))));
+    eprintln!("{}", printable(&format!("{title}: {}", outcome.summary(parameters))));
     Ok(Exit::Clean)
 }

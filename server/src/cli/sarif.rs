@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use paramata_project::batch::Checked;
+use paramata_project::pipeline::Located;
+use paramata_project::source::Source;
 use paramata_syntax::{Diagnostic, Related, Severity, Span};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
-
-use super::check::Checked;
-use crate::pipeline::Located;
-use crate::source::Source;
 
 pub(super) fn document(mut results: Vec<Value>) -> Value {
     // A model is checked once for each set of values that its property files give.

@@ -4,17 +4,16 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use clap::Args;
+use paramata_project::batch::{Checked, Updates, check_only, runs};
+use paramata_project::files::file_name;
+use paramata_project::pipeline::{Asked, Outcome, Subject, Verdict, shortened};
+use paramata_project::source::printable;
+use paramata_project::workspace::File;
 use paramata_syntax::db::SourceFile;
 use paramata_syntax::{Bindings, Code, Diagnostic, MAX_RECORDED_RUNS};
 
-use super::check::{Checked, Output, check_only, print};
-use super::inputs::Inputs;
-use super::runs::runs;
-use super::update::Updates;
+use super::check::{Output, print, show_progress};
 use super::{CheckOptions, Exit, Format, text};
-use crate::pairing::file_name;
-use crate::pipeline::{Asked, Outcome, Subject, Verdict, shortened};
-use crate::workspace::File;
 
 /// The most characters of a question, an expectation or an answer on one line.
 const MAX_QUOTED: usize = 100;
@@ -47,7 +46,7 @@ struct Tally {
 
 pub(super) fn run(options: &TestOptions) -> Result<Exit, String> {
     let check = &options.check;
-    let mut inputs = Inputs::gather(check)?;
+    let mut inputs = check.inputs()?;
     let (mut tally, mut updates, mut output) = (Tally::default(), Updates::default(), Output::new(check));
     let asks_all = options.update || check.require_answers;
     for whole in inputs.subjects()? {
@@ -65,8 +64,9 @@ pub(super) fn run(options: &TestOptions) -> Result<Exit, String> {
             if options.update {
                 inputs.note_sharers(&mut subject);
             }
-            let checked =
-                check_only(subject, check, |part, index| run.asked.contains(&(run.files[part], index)));
+            let checked = check_only(subject, &check.for_library(), &show_progress, |part, index| {
+                run.asked.contains(&(run.files[part], index))
+            });
             let is_asked = |it: &&Outcome| {
                 it.property.is_some_and(|(part, index)| run.asked.contains(&(run.files[part], index)))
             };
@@ -78,7 +78,7 @@ pub(super) fn run(options: &TestOptions) -> Result<Exit, String> {
                 };
                 if let Some((word, why)) = verdict.filter(|it| !check.quiet || it.0 == "FAIL") {
                     let line = format!("{word:5} {}: {why}", heading(&checked.subject, outcome, &run.values));
-                    _ = writeln!(lines, "{}", text::printable(&line));
+                    _ = writeln!(lines, "{}", printable(&line));
                 }
             }
             if check.format == Format::Text { print(&lines)? } else { output.add(&checked)? }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use paramata_engine::model::Parameter;
+use paramata_project::batch::Checked;
+use paramata_project::pipeline::{Hint, Located, Mark, Outcome, Question};
+use paramata_project::source::printable;
 use paramata_syntax::{Diagnostic, Language, Severity};
-
-use super::check::Checked;
-use crate::pipeline::{Hint, Located, Mark, Outcome, Question};
 
 // What a terminal can usefully show of one model. JSON has every diagnostic.
 const MAX_DIAGNOSTICS: usize = 50;
@@ -223,9 +223,4 @@ pub(super) fn question(outcome: &Outcome) -> String {
 
 fn parameters(checked: &Checked) -> &[Parameter] {
     checked.subject.model.as_ref().map_or(&[], |model| &model.model().parameters)
-}
-
-/// The text without the characters that would steer a terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

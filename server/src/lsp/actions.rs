@@ -4,6 +4,10 @@ use std::io;
 use std::time::Duration;
 
 use paramata_engine::model::Budget;
+use paramata_project::features::{self, Content, Picture};
+use paramata_project::files::file_name;
+use paramata_project::pipeline::{Lens, Mark, ModelPart, Offer, Outcome};
+use paramata_project::source::Source;
 use paramata_syntax::Span;
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -12,10 +16,6 @@ use tower_lsp::lsp_types::{CodeLens, Command, Location, Position, Url};
 use super::document::View;
 use super::session::Session;
 use super::to_proto;
-use crate::features::{self, Content, Picture};
-use crate::pairing::file_name;
-use crate::pipeline::{Lens, Mark, ModelPart, Offer, Outcome};
-use crate::source::Source;
 
 pub(super) const SHOW: &str = "paramata.show";
 pub(super) const RUN_LONGER: &str = "paramata.runLonger";

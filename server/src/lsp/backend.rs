@@ -1,6 +1,7 @@
 //! The protocol's handlers, each of which passes its message to the session.
 
 use paramata_engine::model::Cancellation;
+use paramata_project::features::{Lack, Mention, Picture, Proposal};
 use paramata_syntax::Bindings;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
@@ -15,7 +16,6 @@ use super::background;
 use super::capabilities::capabilities;
 use super::outbox::{Outbox, PROGRESS_PREFIX};
 use super::session::{Session, SessionHandle};
-use crate::features::{Lack, Picture, Proposal};
 
 pub(super) struct Backend {
     session: SessionHandle,
@@ -71,6 +71,20 @@ impl Backend {
         let kept = (lack.clone(), proposal.clone());
         self.session.send(|session| session.proposal = Some(kept));
         Ok(Some((lack, proposal)))
+    }
+
+    /// The places of a name, or why it cannot become `new`. The search ends if the request is cancelled.
+    async fn mentions(
+        &self,
+        at: TextDocumentPositionParams,
+        new: Option<String>,
+    ) -> Result<std::result::Result<Vec<Mention>, String>> {
+        let guard = CancelOnDrop(Cancellation::default());
+        let cancellation = guard.0.clone();
+        let (cursor, search) =
+            self.ask(move |session| (session.cursor(&at), session.search(cancellation))).await?;
+        let find = move || search.mentions(&cursor.ok_or("there is no name here")?, new.as_deref());
+        background::run(find).await.ok_or_else(Error::internal_error)
     }
 
     pub async fn focus(&self, params: Value) {
@@ -170,7 +184,11 @@ impl LanguageServer for Backend {
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
-        self.ask(move |session| session.references(&params)).await
+        let Ok(mut found) = self.mentions(params.text_document_position, None).await? else {
+            return Ok(None);
+        };
+        found.retain(|it| params.context.include_declaration || !it.is_declaration);
+        self.ask(move |session| Some(session.locations(&found))).await
     }
 
     async fn document_highlight(
@@ -192,7 +210,13 @@ impl LanguageServer for Backend {
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
-        self.ask(move |session| Some(session.workspace_symbols(&params.query))).await
+        let guard = CancelOnDrop(Cancellation::default());
+        let cancellation = guard.0.clone();
+        let search = self.ask(|session| session.search(cancellation)).await?;
+        let found = background::run(move || search.declarations(&params.query))
+            .await
+            .ok_or_else(Error::internal_error)?;
+        self.ask(move |session| Some(session.symbols(found))).await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
@@ -219,7 +243,11 @@ impl LanguageServer for Backend {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        self.ask(move |session| session.rename(&params)).await?.map(Some).map_err(failed)
+        let found = self
+            .mentions(params.text_document_position, Some(params.new_name.clone()))
+            .await?
+            .map_err(failed)?;
+        self.ask(move |session| session.rename(&found, &params.new_name)).await?.map(Some).map_err(failed)
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {

@@ -3,10 +3,9 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
+use paramata_project::pipeline::{Hint, Settled};
+use paramata_project::source::Source;
 use paramata_syntax::Span;
-
-use crate::pipeline::{Hint, Settled};
-use crate::source::Source;
 
 /// How long a hint says what it was.
 pub(super) const MOMENT: Duration = Duration::from_secs(5);

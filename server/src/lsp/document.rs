@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use paramata_project::pipeline::{Hint, Lens, Outcome, Subject};
+use paramata_project::source::{Place, Source, utf16_character};
+use paramata_project::workspace::File;
 use paramata_syntax::{Diagnostic, Language};
 use ropey::Rope;
 use tower_lsp::lsp_types::{self as lsp, TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
 use super::continuity::Continuity;
-use crate::pipeline::{Hint, Lens, Outcome, Subject};
-use crate::source::{Place, Source, utf16_character};
-use crate::workspace::File;
 
 pub(super) struct Document {
     pub uri: Url,

@@ -1,12 +1,12 @@
 //! Which of its models a shared property file is answered for: the one that was last in focus.
 
+use paramata_project::pipeline::Subject;
+use paramata_project::workspace::File;
 use paramata_syntax::db;
 use tower_lsp::lsp_types::Url;
 
 use super::session::Session;
 use super::to_proto;
-use crate::pipeline::Subject;
-use crate::workspace::File;
 
 impl Session {
     /// The user has turned to a document.

@@ -1,18 +1,12 @@
 //! Requests about names: where they are declared and used in a file, and what kind they are.
 
-use std::time::Instant;
-
-use paramata_syntax::{Language, SymbolKind as Kind};
+use paramata_project::features::{self, Declaration, Heading, Occurrence, name_at, occurrences, same_symbol};
+use paramata_project::source::Source;
+use paramata_syntax::SymbolKind as Kind;
 use tower_lsp::lsp_types::*;
 
-use super::references::SEARCH_TIME;
 use super::session::Session;
 use super::to_proto::{self, range};
-use crate::features::{self, Heading, Occurrence, name_at, occurrences, same_symbol};
-use crate::pipeline::Subject;
-use crate::source::Source;
-
-const MAX_FOUND: usize = 500;
 
 /// `clock` is our own; clients that do not know it leave clocks as the grammar colours them.
 pub(super) const TOKEN_TYPES: [&str; 11] = [
@@ -105,37 +99,23 @@ impl Session {
         let headings = features::outline(&self.workspace, &occurrences(&view.subject), &view.file);
         Some(match self.outbox.abilities.nests_symbols {
             true => headings.iter().map(|it| nested(self, it, &view.file.source)).collect::<Vec<_>>().into(),
-            false => flat(self, &headings, None, uri, &view.file.source).into(),
+            false => self.symbols(features::flattened(&headings, None, &view.file.source)).into(),
         })
     }
 
-    /// The declarations whose names hold the query, in any case. An empty one finds those of open files.
-    pub fn workspace_symbols(&mut self, query: &str) -> Vec<SymbolInformation> {
-        let (query, deadline) = (query.to_lowercase(), Instant::now() + SEARCH_TIME);
-        let mut files: Vec<_> =
-            self.documents.iter().filter_map(|it| Some(it.view.as_ref()?.file.clone())).collect();
-        let paths = if query.is_empty() { Vec::new() } else { self.workspace_paths() };
-        for path in paths.into_iter().take_while(|_| Instant::now() < deadline + SEARCH_TIME) {
-            let language =
-                Language::of_path(&path).filter(|it| *it != Language::Jani && self.workspace.is_ours(&path));
-            let file = language.and_then(|language| self.workspace.load(&path, language).ok());
-            files.extend(file.filter(|new| {
-                new.source.text.to_lowercase().contains(&query)
-                    && files.iter().all(|it| it.input != new.input)
-            }));
-        }
-        let mut found = Vec::new();
-        for file in files {
-            let subject = Subject::of_file(&mut self.workspace, &file);
-            let headings = features::outline(&self.workspace, &occurrences(&subject), &file);
-            let all =
-                to_proto::uri(self, &file.source).map(|uri| flat(self, &headings, None, &uri, &file.source));
-            found.extend(all.into_iter().flatten().filter(|it| it.name.to_lowercase().contains(&query)));
-            if found.len() >= MAX_FOUND || Instant::now() > deadline + 2 * SEARCH_TIME {
-                break;
-            }
-        }
-        found
+    #[expect(deprecated, reason = "the protocol's type has the field, which must be given")]
+    pub fn symbols(&self, found: Vec<Declaration>) -> Vec<SymbolInformation> {
+        let symbol = |it: Declaration| {
+            Some(SymbolInformation {
+                kind: self.kinds(it.kind).0,
+                location: to_proto::location(self, &it.source, it.span)?,
+                name: it.name,
+                container_name: it.container,
+                tags: None,
+                deprecated: None,
+            })
+        };
+        found.into_iter().filter_map(symbol).collect()
     }
 
     pub fn folds(&self, uri: &Url) -> Option<Vec<FoldingRange>> {
@@ -182,26 +162,4 @@ fn nested(session: &Session, heading: &Heading<'_>, source: &Source) -> Document
         tags: None,
         deprecated: None,
     }
-}
-
-#[expect(deprecated, reason = "the protocol's type has the field, which must be given")]
-fn flat(
-    session: &Session,
-    headings: &[Heading<'_>],
-    container: Option<&str>,
-    uri: &Url,
-    source: &Source,
-) -> Vec<SymbolInformation> {
-    let with_members = |heading: &Heading<'_>| {
-        let own = SymbolInformation {
-            name: heading.symbol.name.clone(),
-            kind: session.kinds(heading.symbol.kind).0,
-            location: Location::new(uri.clone(), range(source, heading.name)),
-            container_name: container.map(str::to_owned),
-            tags: None,
-            deprecated: None,
-        };
-        [vec![own], flat(session, &heading.members, Some(&heading.symbol.name), uri, source)].concat()
-    };
-    headings.iter().flat_map(with_members).collect()
 }

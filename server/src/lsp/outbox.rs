@@ -1,5 +1,6 @@
 //! Messages to the client. None waits for its reply, which a client may be slow to give or never give.
 
+use paramata_project::kept::SETTINGS_FILE;
 use paramata_syntax::Language;
 use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
@@ -9,7 +10,6 @@ use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
 use tower_lsp::lsp_types::*;
 
 use super::abilities::Abilities;
-use crate::kept::SETTINGS_FILE;
 
 /// A token of progress is this and the id of a run.
 pub(super) const PROGRESS_PREFIX: &str = "paramata/";

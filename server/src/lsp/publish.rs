@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use paramata_project::pipeline::{Located, Subject};
 use paramata_syntax::Diagnostic;
 use tower_lsp::lsp_types::{self as lsp, Url};
 
@@ -10,7 +11,6 @@ use super::document::Document;
 use super::outbox::Outbox;
 use super::session::Session;
 use super::to_proto;
-use crate::pipeline::{Located, Subject};
 
 /// The most diagnostics that one subject gives one file, the gravest first.
 const MAX_DIAGNOSTICS: usize = 1000;

@@ -1,12 +1,12 @@
 //! Requests about an open document. For any other they have no answer.
 
+use paramata_project::features;
 use paramata_syntax::Span;
 use tower_lsp::lsp_types::*;
 
 use super::document::{View, place};
 use super::session::Session;
 use super::to_proto;
-use crate::features;
 
 impl Session {
     pub fn view(&self, uri: &Url) -> Option<&View> {

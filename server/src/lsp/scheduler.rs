@@ -11,13 +11,13 @@ use std::time::Duration;
 
 use paramata_engine::Status;
 use paramata_engine::model::{Cancellation, Model};
+use paramata_project::pipeline::{Done, ModelPart, Results, Subject, Task, Worker};
 use tokio::time::Instant;
 
 use super::background;
 use super::outbox::Outbox;
 use super::session::SessionHandle;
 use super::settings::Settings;
-use crate::pipeline::{Done, ModelPart, Results, Subject, Task, Worker};
 
 /// How long typing must pause before the engine starts.
 const PAUSE: Duration = Duration::from_millis(120);

@@ -5,6 +5,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use paramata_project::features::{self, Lack, Proposal};
+use paramata_project::files::{Disk, file_name};
+use paramata_project::pipeline::{Hint, Located, Report, SEPARATOR, Subject, shortened};
+use paramata_project::workspace::{File, Workspace};
 use paramata_syntax::db::SourceFile;
 use paramata_syntax::limits::STACK_BYTES;
 use salsa::Database;
@@ -21,10 +25,6 @@ use super::outbox::Outbox;
 use super::publish::Publication;
 use super::scheduler::{Finished, Scheduler};
 use super::settings::{Display, Settings};
-use crate::features::{self, Lack, Proposal};
-use crate::pairing::file_name;
-use crate::pipeline::{Hint, Located, Report, SEPARATOR, Subject, shortened};
-use crate::workspace::{File, Workspace};
 
 /// The most characters of an earlier answer in a hint.
 const MAX_EARLIER: usize = 32;
@@ -80,7 +80,7 @@ impl Session {
         let work = move || {
             let mut session = Session {
                 outbox,
-                workspace: Workspace::default(),
+                workspace: Workspace::new(Arc::new(Disk)),
                 documents: Vec::new(),
                 scheduler,
                 display: Display::read(&Value::Null),

@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use paramata_engine::Options;
 use paramata_engine::model::Budget;
+use paramata_project::pipeline::{Hint, Report, method_named};
 use paramata_syntax::{Code, Severity};
 use serde_json::Value;
-
-use crate::pipeline::{Hint, Report, method_named};
 
 /// The budget and the options of each task.
 #[derive(Clone, Copy, Debug, PartialEq)]

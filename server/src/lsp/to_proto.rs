@@ -1,12 +1,12 @@
 //! Our own types as the protocol's.
 
+use paramata_project::features::Hover;
+use paramata_project::pipeline::{Hint, Subject};
+use paramata_project::source::Source;
 use paramata_syntax::{Code, Diagnostic, Severity, Span};
 use tower_lsp::lsp_types::{self as lsp, Url};
 
 use super::session::Session;
-use crate::features::Hover;
-use crate::pipeline::{Hint, Subject};
-use crate::source::Source;
 
 fn position(source: &Source, offset: u32) -> lsp::Position {
     let place = source.utf16_place(offset);

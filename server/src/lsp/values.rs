@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use paramata_project::features::{Lack, Proposal};
+use paramata_project::files::{Disk, describe, folder_of};
+use paramata_project::kept::Kept;
 use paramata_syntax::{Bindings, Code, Diagnostic};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{CodeAction, CodeActionKind, Command, Range, Url, WorkspaceEdit};
@@ -9,10 +12,6 @@ use tower_lsp::lsp_types::{CodeAction, CodeActionKind, Command, Range, Url, Work
 use super::actions::KEEP_VALUES;
 use super::session::Session;
 use super::to_proto;
-use crate::features::{Lack, Proposal};
-use crate::includes::folder_of;
-use crate::kept::Kept;
-use crate::workspace::describe;
 
 impl Session {
     /// What a document lacks, with the values for it if they are known. With a selection, only if that is on a line
@@ -84,7 +83,7 @@ impl Session {
         for (file, values) in shares.into_iter().filter(|it| it.1 != Bindings::default()) {
             let (path, own): (&Path, _) = (&file.source.path, folder_of(&file.source.path));
             let root = self.folders.iter().filter(|it| path.starts_with(it)).max().map_or(own, |it| it);
-            let kept = Kept::find(own).unwrap_or_else(|| Kept::new_in(root));
+            let kept = Kept::find(&Disk, own).unwrap_or_else(|| Kept::new_in(root));
             let failure = |error| format!("cannot write {}: {}", kept.path.display(), describe(&error));
             kept.save(path, &values).map_err(failure)?;
         }

@@ -1,5 +1,8 @@
 //! Requests that help to write: completion, signatures, fixes and formatting.
 
+use paramata_project::features::{self, Completion, occurrences};
+use paramata_project::pipeline::{Hint, Verdict};
+use paramata_project::source::Source;
 use paramata_syntax::editing::{self, missing_tokens};
 use paramata_syntax::{Code, Diagnostic, Fix, Span};
 use tower_lsp::lsp_types::*;
@@ -7,9 +10,6 @@ use tower_lsp::lsp_types::*;
 use super::actions::APPLY;
 use super::session::Session;
 use super::to_proto::{self, range};
-use crate::features::{self, Completion, occurrences};
-use crate::pipeline::{Hint, Verdict};
-use crate::source::Source;
 
 /// Each syntax error costs a few parses to try its repairs.
 const MAX_REPAIRED: usize = 3;
