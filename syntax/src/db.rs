@@ -10,12 +10,12 @@ use std::sync::Arc;
 use paramata_model::Model;
 use rustc_hash::FxHashSet;
 
-use crate::annotation::{self, Annotations};
+use crate::front_end::{Asked, Input, Parsed, Source};
 use crate::limits::MAX_FILE_BYTES;
 use crate::reuse::Memory;
 use crate::{
     Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, FileFacts, Fit, Home, Language, Link,
-    Span, Unit, expected, imitator, jani, pasted, pat, pimc, prism, symbols,
+    Span, Unit, expected, pasted, symbols,
 };
 
 #[salsa::db]
@@ -56,13 +56,9 @@ pub struct SourceFile {
 #[salsa::tracked]
 pub fn included_paths(db: &dyn salsa::Database, file: SourceFile, language: Language) -> Vec<Span> {
     let text = &**file.text(db);
-    match language {
-        // Every neighbour of a model is asked, so most are spared the lexer.
-        _ if text.len() > MAX_FILE_BYTES || !text.contains("include") => Vec::new(),
-        Language::Csp | Language::Rts => pat::includes(text),
-        Language::Imitator => imitator::includes(text),
-        _ => Vec::new(),
-    }
+    // Every neighbour of a model is asked, so most are spared the lexer.
+    let may_include = language.has_includes() && text.len() <= MAX_FILE_BYTES && text.contains("include");
+    language.front_end().includes().filter(|_| may_include).map_or(Vec::new(), |find| find(text))
 }
 
 /// A file with all that it includes. The spans of what is compiled from the file are into this.
@@ -71,108 +67,21 @@ pub fn unit(db: &dyn salsa::Database, file: SourceFile) -> Arc<Unit> {
     Arc::new(Unit::new(db, file))
 }
 
-#[derive(Debug, Default)]
-struct Parsed {
-    model: Option<ModelTree>,
-    /// The contents of a property file, or a model's `@check` annotations.
-    properties: prism::Tree,
-    comments: Vec<Span>,
-    annotations: Annotations,
-    model_errors: Vec<Diagnostic>,
-    property_errors: Vec<Diagnostic>,
-}
-
-#[derive(Debug)]
-enum ModelTree {
-    Prism(prism::Tree),
-    Pimc(pimc::Tree),
-    Jani(jani::Json),
-    Graphs(prism::Tree),
-    Pat(pat::Tree),
-    Imitator(imitator::Tree),
-}
-
-impl Parsed {
-    fn input<'a>(&'a self, text: &'a str, bindings: &'a Bindings) -> Input<'a> {
-        Input { text, bindings, annotated: &self.annotations.names, errors: &self.model_errors }
-    }
+fn source<'a>(db: &'a dyn salsa::Database, file: SourceFile, unit: &'a Unit) -> Source<'a> {
+    Source { language: file.language(db), own: file.text(db), unit, memory: file.memory(db) }
 }
 
 /// The bounds on caches in this file are a guess at how many files someone works with at once.
 #[salsa::tracked(no_eq, lru = 32)]
 fn parse(db: &dyn salsa::Database, file: SourceFile) -> Parsed {
-    let unit = unit(db, file);
-    let (text, language) = (&*unit.text, file.language(db));
-    let mut parsed = Parsed::default();
-    let mut errors;
-    let mut marker = "//";
-    match language {
-        _ if text.len() > MAX_FILE_BYTES => {
-            let message = format!("a file may have at most {} MiB", MAX_FILE_BYTES >> 20);
-            errors = vec![Diagnostic::new(Code::LimitExceeded, Span::default(), message)];
-        }
-        Language::Prism => {
-            let tree;
-            (tree, parsed.comments, errors) = prism::parse_model(file.text(db), file.memory(db));
-            parsed.model = Some(ModelTree::Prism(tree));
-        }
-        Language::Pimc => {
-            let tree;
-            (tree, parsed.comments, errors) = pimc::parse(text);
-            (parsed.model, marker) = (Some(ModelTree::Pimc(tree)), "#");
-        }
-        Language::Csp | Language::Rts => {
-            let tree;
-            (tree, errors) = pat::parse_model(&unit, language, file.memory(db));
-            (parsed.comments, parsed.model) = (tree.comments.clone(), Some(ModelTree::Pat(tree)));
-        }
-        Language::Jani => {
-            (parsed.model, errors) = match jani::parse(text) {
-                Ok(root) => (Some(ModelTree::Jani(root)), Vec::new()),
-                Err(error) => (None, vec![*error]),
-            };
-        }
-        Language::Ptgts => {
-            let tree;
-            ((tree, errors), (parsed.properties, parsed.property_errors), parsed.comments) =
-                prism::parse_graphs(text);
-            parsed.model = Some(ModelTree::Graphs(tree));
-        }
-        Language::Imitator => {
-            let tree;
-            (tree, errors) = imitator::parse_model(&unit, file.memory(db));
-            (parsed.comments, parsed.model) = (tree.comments.clone(), Some(ModelTree::Imitator(tree)));
-        }
-        Language::ImitatorProperty => (parsed.comments, errors) = (imitator::comments(text), Vec::new()),
-        Language::PrismProperties => {
-            (parsed.properties, parsed.comments, errors) =
-                prism::parse_properties(text, Span::new(0, text.len()));
-        }
-    }
-    // IMITATOR's properties are parsed when they are lowered, as a text from `--property` is known to be one only then.
-    if language.is_imitator() {
-        let lines = imitator::annotations(text, &parsed.comments);
-        parsed.annotations = annotation::read(text, &lines, "(*", language, &mut errors);
-        *(if language.is_model() { &mut parsed.model_errors } else { &mut parsed.property_errors }) = errors;
+    let (unit, language) = (unit(db, file), file.language(db));
+    if unit.text.len() > MAX_FILE_BYTES {
+        let message = format!("a file may have at most {} MiB", MAX_FILE_BYTES >> 20);
+        let mut parsed = Parsed::default();
+        parsed.errors(language).push(Diagnostic::new(Code::LimitExceeded, Span::default(), message));
         return parsed;
     }
-    parsed.annotations = annotation::read(text, &parsed.comments, marker, language, &mut errors);
-    if language.is_model() {
-        parsed.model_errors = errors;
-        let (checks, errors) = prism::parse_checks(text, &parsed.annotations.checks);
-        parsed.properties.items.extend(checks.items);
-        parsed.properties.items.sort_by_key(|item| item.span);
-        parsed.property_errors.extend(errors);
-    } else {
-        parsed.property_errors = errors;
-    }
-    prism::add_syntheses(
-        text,
-        &parsed.annotations.syntheses,
-        &mut parsed.properties,
-        &mut parsed.property_errors,
-    );
-    parsed
+    language.front_end().parse(source(db, file, &unit))
 }
 
 /// Checks and lowers a model. `overrides` take the place of its own annotations.
@@ -182,12 +91,7 @@ pub fn compile_model(db: &dyn salsa::Database, file: SourceFile, overrides: Bind
     let bindings = parsed.annotations.bindings.clone().overridden_by(&overrides);
     let input = parsed.input(&unit.text, &bindings);
     let mut compiled = match &parsed.model {
-        Some(ModelTree::Prism(tree)) => prism::lower_model(tree, input),
-        Some(ModelTree::Graphs(tree)) => prism::lower_graphs(tree, input),
-        Some(ModelTree::Pimc(tree)) => pimc::lower(tree, input),
-        Some(ModelTree::Pat(tree)) => pat::lower_model(tree, input),
-        Some(ModelTree::Imitator(tree)) => imitator::lower_model(tree, input),
-        Some(ModelTree::Jani(root)) => jani::lower(root, input),
+        Some(tree) => tree.lower(input),
         None => CompiledModel::unread(parsed.model_errors.clone()),
     };
     let CompiledModel { facts, model, missing_constants, .. } = &mut compiled;
@@ -219,28 +123,15 @@ pub fn compile_properties(
     let language = model.as_ref().map_or(file, |(model, _)| *model).language(db);
     let (unit, parsed) = (unit(db, file), parse(db, file));
     let compiled_model = model.as_ref().map(|(model, bindings)| compile_model(db, *model, bindings.clone()));
-    let mut compiled = match (&model, &compiled_model) {
-        (Some((model, _)), Some(it)) if language.has_processes() && file == *model => it.assertions.clone(),
-        (Some((model, overrides)), _)
-            if let parsed @ Parsed { model: Some(ModelTree::Pat(tree)), .. } = parse(db, *model) =>
-        {
-            let bindings = parsed.annotations.bindings.clone().overridden_by(overrides);
-            pat::lower_questions(tree, parsed.input(&self::unit(db, *model).text, &bindings), file.text(db))
-        }
-        _ => lower_properties(db, file, compiled_model.as_deref(), &overrides),
-    };
+    let other = model.filter(|(model, _)| *model != file).map(|(model, overrides)| {
+        let parsed = parse(db, model);
+        (parsed, self::unit(db, model), parsed.annotations.bindings.clone().overridden_by(&overrides))
+    });
+    let model_source =
+        other.as_ref().map(|(parsed, unit, bindings)| (*parsed, parsed.input(&unit.text, bindings)));
+    let mut compiled =
+        lower_properties(db, file, language, compiled_model.as_deref(), model_source, &overrides);
     expected::attach(&unit.text, &parsed.comments, compiled_model.as_deref(), &mut compiled);
-    for (index, question) in compiled_model
-        .iter()
-        .filter(|_| file.language(db) == Language::Jani)
-        .flat_map(|it| &it.questions)
-        .enumerate()
-    {
-        question
-            .comment
-            .into_iter()
-            .for_each(|it| expected::attach_in_string(&unit.text, index, it, &mut compiled));
-    }
     pasted::explain(&unit.text, &parsed.comments, language, &mut compiled.facts.diagnostics);
     Arc::new(compiled)
 }
@@ -263,8 +154,9 @@ fn offered_names(db: &dyn salsa::Database, model: SourceFile) -> (CompiledModel,
 #[salsa::tracked]
 pub fn fit(db: &dyn salsa::Database, properties: SourceFile, model: SourceFile) -> Fit {
     let (offered, is_doubtful) = offered_names(db, model);
-    let (facts, unit) =
-        (lower_properties(db, properties, Some(offered), &Bindings::default()).facts, unit(db, properties));
+    let facts =
+        lower_properties(db, properties, model.language(db), Some(offered), None, &Bindings::default()).facts;
+    let unit = unit(db, properties);
     let is_misfit = |it: &&Diagnostic| match it.code {
         Code::UnknownName => it.is_error(),
         Code::DuplicateName => it.related.iter().any(|first| first.home == Home::Model),
@@ -280,29 +172,22 @@ pub fn fit(db: &dyn salsa::Database, properties: SourceFile, model: SourceFile) 
     }
 }
 
-/// For any language but PAT's, whose questions are lowered together with their model.
 fn lower_properties(
     db: &dyn salsa::Database,
     file: SourceFile,
+    model_language: Language,
     model: Option<&CompiledModel>,
+    model_source: Option<(&Parsed, Input)>,
     overrides: &Bindings,
 ) -> CompiledProperties {
-    let (text, parsed) = (&**file.text(db), parse(db, file));
+    let (unit, parsed) = (unit(db, file), parse(db, file));
+    let source = source(db, file, &unit);
     let bindings = parsed.annotations.bindings.clone().overridden_by(overrides);
-    let annotated = if file.language(db).is_model() { &[][..] } else { &parsed.annotations.names };
-    let input = Input { text, bindings: &bindings, annotated, errors: &parsed.property_errors };
-    if file.language(db).is_imitator() || model.is_some_and(|model| model.automata_scope.is_some()) {
-        let (unit, parts) = (unit(db, file), imitator_parts(db, file));
-        // What PRISM's grammar made of a text from `--property` does not count.
-        let errors = if file.language(db).is_imitator() || parts.is_empty() { input.errors } else { &[] };
-        let input = Input { text: &unit.text, errors, ..input };
-        return imitator::lower_properties(&parts, model, input);
-    }
-    if let Some(model) = model.filter(|_| file.language(db) == Language::Jani) {
-        return prism::lower_questions(&model.questions, &model.scope, input);
-    }
-    let scope = model.map(|model| &model.scope);
-    prism::lower_properties(&parsed.properties, &parsed.comments, scope, input)
+    let annotated = if source.language.is_model() { &[][..] } else { &parsed.annotations.names };
+    let input = Input { text: source.own, bindings: &bindings, annotated, errors: &parsed.property_errors };
+    let language =
+        if source.language == Language::PrismProperties { model_language } else { source.language };
+    language.front_end().lower_properties(Asked { source, parsed, input, model, model_source })
 }
 
 /// The values and ranges that the file's annotations give.
@@ -344,39 +229,15 @@ pub fn documentation(db: &dyn salsa::Database, file: SourceFile, name: Span) -> 
 #[salsa::tracked(lru = 32)]
 pub fn extents(db: &dyn salsa::Database, file: SourceFile) -> Vec<Span> {
     let parsed = parse(db, file);
-    let mut all: Vec<Span> = match &parsed.model {
-        Some(ModelTree::Prism(tree) | ModelTree::Graphs(tree)) => {
-            tree.items.iter().map(|it| it.span).collect()
-        }
-        Some(ModelTree::Pat(tree)) => tree.items.iter().map(|it| it.span).collect(),
-        Some(ModelTree::Imitator(tree)) => tree.items.iter().map(|it| it.span).collect(),
-        None if file.language(db) == Language::ImitatorProperty => imitator_syntax(db, file).0,
-        Some(ModelTree::Pimc(_) | ModelTree::Jani(_)) | None => Vec::new(),
-    };
+    let mut all = parsed.model.as_ref().map_or_else(|| deferred_syntax(db, file).0, |tree| tree.extents());
     all.extend(parsed.properties.items.iter().map(|it| it.span));
     all.retain(|span| span.end as usize <= file.text(db).len());
     all.sort();
     all
 }
 
-/// The parts of a file's unit that hold properties, if they are IMITATOR's.
-fn imitator_parts(db: &dyn salsa::Database, file: SourceFile) -> Vec<Span> {
-    match (file.language(db), file.text(db).len()) {
-        (Language::Imitator, _) => parse(db, file).annotations.checks.clone(),
-        (_, length @ ..=MAX_FILE_BYTES) => vec![Span::new(0, length)],
-        _ => Vec::new(),
-    }
-}
-
-/// The extents and the syntax errors of the properties in one of IMITATOR's files.
-fn imitator_syntax(db: &dyn salsa::Database, file: SourceFile) -> (Vec<Span>, Vec<Diagnostic>) {
-    let (mut extents, mut errors) = (Vec::new(), Vec::new());
-    for part in imitator_parts(db, file).into_iter().filter(|_| file.language(db).is_imitator()) {
-        let (properties, _, found) = imitator::parse_properties(&unit(db, file).text, part);
-        extents.extend(properties.iter().map(|property| property.extent));
-        errors.extend(found);
-    }
-    (extents, errors)
+fn deferred_syntax(db: &dyn salsa::Database, file: SourceFile) -> (Vec<Span>, Vec<Diagnostic>) {
+    file.language(db).front_end().deferred_syntax(source(db, file, &unit(db, file)), parse(db, file))
 }
 
 /// The extents and the errors of a text that is no file, and is parsed without what it includes.
@@ -385,7 +246,7 @@ pub(crate) fn parse_alone(text: &str, language: Language) -> (Vec<Span>, Vec<Dia
     let file = SourceFile::new(&db, language, text.into());
     let parsed = parse(&db, file);
     let mut errors =
-        [&parsed.model_errors[..], &parsed.property_errors, &imitator_syntax(&db, file).1].concat();
+        [&parsed.model_errors[..], &parsed.property_errors, &deferred_syntax(&db, file).1].concat();
     pasted::explain(text, &parsed.comments, language, &mut errors);
     (extents(&db, file).clone(), errors)
 }
@@ -393,15 +254,4 @@ pub(crate) fn parse_alone(text: &str, language: Language) -> (Vec<Span>, Vec<Dia
 /// What parsing finds in a text, without what it includes.
 pub fn syntax_errors(text: &str, language: Language) -> Vec<Diagnostic> {
     parse_alone(text, language).1
-}
-
-/// What lowering needs beside the tree.
-#[derive(Clone, Copy)]
-pub(crate) struct Input<'a> {
-    pub text: &'a str,
-    pub bindings: &'a Bindings,
-    /// The names in the file's `@const` and `@param` annotations.
-    pub annotated: &'a [Span],
-    /// What parsing found.
-    pub errors: &'a [Diagnostic],
 }

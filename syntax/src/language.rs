@@ -1,5 +1,8 @@
 use std::path::Path;
 
+use crate::front_end::FrontEnd;
+use crate::{imitator, jani, pat, pimc, prism};
+
 /// The kinds of file that Paramata reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Language {
@@ -17,16 +20,19 @@ pub enum Language {
     ImitatorProperty,
 }
 
-const EXTENSIONS: &[(Language, &[&str])] = &[
-    (Language::Prism, &["prism", "pm", "nm", "sm"]),
-    (Language::PrismProperties, &["props", "pctl", "csl", "prctl"]),
-    (Language::Pimc, &["pimc"]),
-    (Language::Csp, &["csp"]),
-    (Language::Rts, &["rts"]),
-    (Language::Jani, &["jani"]),
-    (Language::Ptgts, &["ptgts"]),
-    (Language::Imitator, &["imi"]),
-    (Language::ImitatorProperty, &["imiprop"]),
+/// A language, its id in editors, its extensions, and its front end.
+type Row = (Language, &'static str, &'static [&'static str], &'static dyn FrontEnd);
+
+static LANGUAGES: &[Row] = &[
+    (Language::Prism, "prism", &["prism", "pm", "nm", "sm"], &prism::Models),
+    (Language::PrismProperties, "prism-properties", &["props", "pctl", "csl", "prctl"], &prism::Properties),
+    (Language::Pimc, "pimc", &["pimc"], &pimc::Pimc),
+    (Language::Csp, "pat-csp", &["csp"], &pat::Pat),
+    (Language::Rts, "pat-rts", &["rts"], &pat::Pat),
+    (Language::Jani, "jani", &["jani"], &jani::Jani),
+    (Language::Ptgts, "ptgts", &["ptgts"], &prism::GraphRules),
+    (Language::Imitator, "imitator", &["imi"], &imitator::Imitator),
+    (Language::ImitatorProperty, "imitator-property", &["imiprop"], &imitator::Imitator),
 ];
 
 /// Extensions that Perl, MSBuild, citation styles and FDR use too.
@@ -35,15 +41,12 @@ const SHARED_EXTENSIONS: &[&str] = &["pm", "props", "csl", "csp"];
 impl Language {
     /// The language that a file's extension stands for, in any case.
     pub fn of_path(path: &Path) -> Option<Language> {
-        EXTENSIONS
-            .iter()
-            .find(|(_, extensions)| has_extension(path, extensions))
-            .map(|(language, _)| *language)
+        LANGUAGES.iter().find(|(_, _, extensions, _)| has_extension(path, extensions)).map(|row| row.0)
     }
 
     /// The language that editors know by this id.
     pub fn of_id(id: &str) -> Option<Language> {
-        let ours = EXTENSIONS.iter().map(|(language, _)| *language).find(|language| language.id() == id);
+        let ours = LANGUAGES.iter().map(|row| row.0).find(|language| language.id() == id);
         // Other plugins name IMITATOR's languages after their extensions.
         ours.or(match id {
             "imi" => Some(Language::Imitator),
@@ -53,22 +56,20 @@ impl Language {
     }
 
     pub fn id(self) -> &'static str {
-        match self {
-            Language::Prism => "prism",
-            Language::PrismProperties => "prism-properties",
-            Language::Pimc => "pimc",
-            Language::Csp => "pat-csp",
-            Language::Rts => "pat-rts",
-            Language::Jani => "jani",
-            Language::Ptgts => "ptgts",
-            Language::Imitator => "imitator",
-            Language::ImitatorProperty => "imitator-property",
-        }
+        self.row().1
+    }
+
+    pub(crate) fn front_end(self) -> &'static dyn FrontEnd {
+        self.row().3
+    }
+
+    fn row(self) -> &'static Row {
+        LANGUAGES.iter().find(|row| row.0 == self).expect("each language has a row")
     }
 
     /// Every extension that stands for a language.
     pub fn extensions() -> impl Iterator<Item = &'static str> {
-        EXTENSIONS.iter().flat_map(|(_, extensions)| extensions.iter().copied())
+        LANGUAGES.iter().flat_map(|(_, _, extensions, _)| extensions.iter().copied())
     }
 
     /// Whether its files hold models, as opposed to properties of models.
@@ -97,7 +98,7 @@ impl Language {
 
     /// Whether its files may include others.
     pub fn has_includes(self) -> bool {
-        self.has_processes() || self == Language::Imitator
+        self.is_model() && self.front_end().includes().is_some()
     }
 
     /// Whether other tools use this extension too, so that only the text tells whose file it is.
@@ -107,17 +108,11 @@ impl Language {
 
     /// Whether a text under a shared extension is Perl, XML or FDR's, and not this language.
     pub fn is_foreign(self, text: &str) -> bool {
-        let lines = || {
-            text.split(['\n', '\r'])
-                .map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}'))
-        };
-        let code = || lines().filter(|line| !line.is_empty() && !line.starts_with("//"));
-        let Some(first) = code().next() else { return false };
-        match self {
-            Language::Prism => !crate::prism::starts_model(first) && !lines().any(|line| line == "endmodule"),
-            Language::Csp => !crate::pat::is_pat(&code().collect::<Vec<_>>()),
-            _ => first.starts_with('<') && !first.starts_with("<<"),
-        }
+        let lines = text
+            .split(['\n', '\r'])
+            .map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}'));
+        let code: Vec<&str> = lines.filter(|line| !line.is_empty() && !line.starts_with("//")).collect();
+        !code.is_empty() && self.front_end().is_foreign(&code)
     }
 }
 

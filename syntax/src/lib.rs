@@ -1,7 +1,7 @@
 //! Paramata's front ends: text in, a model with diagnostics and symbols out.
 //!
 //! Each language has a folder with its tokens, its grammar and its lowering to a
-//! [`Model`](paramata_model::Model). The queries in [`db`] tie the steps together and are the way in.
+//! [`Model`](paramata_model::Model), behind the trait `FrontEnd`. The queries in [`db`] tie the steps together and are the way in.
 //! Whatever the text, they give a result; they need [`limits::STACK_BYTES`] of stack.
 
 mod annotation;
@@ -15,6 +15,7 @@ pub mod editing;
 mod expected;
 mod export;
 mod formalism;
+mod front_end;
 mod grammar;
 mod imitator;
 mod jani;

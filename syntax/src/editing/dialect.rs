@@ -1,7 +1,7 @@
 //! The facts about one language that completion, signature help and the formatter go by.
 
 use super::Lexeme;
-use crate::{Language, SymbolKind, imitator, pat, pimc, prism};
+use crate::{Language, SymbolKind};
 
 pub(crate) struct Dialect {
     pub lex: fn(&str) -> Vec<Lexeme>,
@@ -84,16 +84,7 @@ impl Snippet {
 impl Language {
     /// `None` for a language that programs write.
     pub(crate) fn dialect(self) -> Option<&'static Dialect> {
-        match self {
-            Language::Prism => Some(&prism::dialect::MODELS),
-            Language::PrismProperties => Some(&prism::dialect::PROPERTIES),
-            Language::Ptgts => Some(&prism::dialect::GRAPHS),
-            Language::Pimc => Some(&pimc::DIALECT),
-            Language::Csp | Language::Rts => Some(&pat::DIALECT),
-            Language::Imitator => Some(&imitator::dialect::MODELS),
-            Language::ImitatorProperty => Some(&imitator::dialect::PROPERTIES),
-            Language::Jani => None,
-        }
+        self.front_end().dialect(self)
     }
 
     /// The built-in functions, each with its arguments, as in `pow(base, exponent)`.

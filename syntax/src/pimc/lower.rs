@@ -10,7 +10,7 @@ use paramata_model::{
 use rustc_hash::FxHashMap;
 
 use super::parse::{Edge, Line, Term, Token, Tree};
-use crate::db::Input;
+use crate::front_end::Input;
 use crate::limits::MAX_DEPTH;
 use crate::prism::ScopeBuilder;
 use crate::suggest::near_name;

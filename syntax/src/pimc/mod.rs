@@ -3,13 +3,31 @@
 mod lower;
 mod parse;
 
-pub(crate) use lower::lower;
-pub(crate) use parse::{Tree, parse};
-
 use crate::SymbolKind::{Constant, Parameter};
 use crate::editing::{Dialect, Layout, lex};
+use crate::front_end::{FrontEnd, Input, ModelTree, Parsed, Source};
+use crate::{CompiledModel, Language};
 
-pub(crate) const DIALECT: Dialect = Dialect {
+pub(crate) struct Pimc;
+
+impl FrontEnd for Pimc {
+    fn parse(&self, source: Source) -> Parsed {
+        let (tree, comments, errors) = parse::parse(source.own);
+        Parsed::of_model(tree, comments, errors).annotated(source, "#")
+    }
+
+    fn dialect(&self, _: Language) -> Option<&'static Dialect> {
+        Some(&DIALECT)
+    }
+}
+
+impl ModelTree for parse::Tree {
+    fn lower(&self, input: Input) -> CompiledModel {
+        lower::lower(self, input)
+    }
+}
+
+const DIALECT: Dialect = Dialect {
     lex: lex::<parse::Token>,
     comment: ["#", ""],
     annotations: &["@const", "@param", "@check", "@expect"],

@@ -4,6 +4,7 @@
 
 mod ast;
 pub(crate) mod dialect;
+mod front_end;
 mod function;
 mod graph_ast;
 mod lower;
@@ -12,11 +13,10 @@ mod reuse;
 mod synthesis;
 mod token;
 
-pub(crate) use lower::graphs as lower_graphs;
+pub(crate) use front_end::{GraphRules, Models, Properties};
 pub(crate) use lower::{Question, Scope, ScopeBuilder, Type, Typed, combine, fold, measured, widest};
-pub(crate) use lower::{model as lower_model, properties as lower_properties, questions as lower_questions};
-pub(crate) use parse::graphs as parse_graphs;
-pub(crate) use parse::{Tree, model as parse_model, properties as parse_properties};
+pub(crate) use lower::{properties as lower_properties, questions as lower_questions};
+pub(crate) use parse::{Tree, properties as parse_properties};
 pub(crate) use synthesis::{FORMS as SYNTHESIS_FORMS, add_syntheses};
 
 use crate::parsing::Lexed;
@@ -48,6 +48,6 @@ pub(crate) fn is_free_name(word: &str) -> bool {
 }
 
 /// Whether a model can start with this line.
-pub(crate) fn starts_model(line: &str) -> bool {
+fn starts_model(line: &str) -> bool {
     Lexed::<Token>::new(line, Span::new(0, line.len())).kind(0).is_some_and(Token::starts_declaration)
 }

@@ -6,7 +6,7 @@ use super::Lowering;
 use super::names::{Namespace, Scope};
 use super::types::Type;
 use super::value::{Term, Value};
-use crate::db::Input;
+use crate::front_end::Input;
 use crate::imitator::ast::Node;
 use crate::imitator::parse;
 use crate::{CompiledModel, CompiledProperties, Home, Property, Span};

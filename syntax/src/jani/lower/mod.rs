@@ -18,8 +18,8 @@ use paramata_model::{Model, ModelKind, Rounding};
 use rustc_hash::FxHashMap;
 
 use super::Json;
-use crate::db::Input;
 use crate::formalism::{self, Features};
+use crate::front_end::Input;
 use crate::prism::{ScopeBuilder, Typed};
 use crate::{Code, CompiledModel, Diagnostic, Span};
 use declare::Slot;

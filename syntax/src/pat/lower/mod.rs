@@ -24,7 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ast::{Form, ItemKind, Node};
 use super::parse::{self, Tree};
 use crate::compiled::Origins;
-use crate::db::Input;
+use crate::front_end::Input;
 use crate::limits::{MAX_DEPTH, MAX_EXPANSION};
 use crate::{Code, CompiledModel, CompiledProperties, Diagnostic, FileFacts, Span};
 use names::Names;

@@ -8,7 +8,7 @@ use super::scope::Entry;
 use super::typed::{Type, Typed, Uses};
 use super::{Lowering, Scope};
 use crate::compiled::Origins;
-use crate::db::Input;
+use crate::front_end::Input;
 use crate::prism::parse::Tree;
 use crate::{CompiledModel, Diagnostic, FileFacts, Home, Span, SymbolId};
 

@@ -37,7 +37,7 @@ pub(crate) use typed::{Type, Typed};
 
 use super::parse::Tree;
 use crate::compiled::Origins;
-use crate::db::Input;
+use crate::front_end::Input;
 use crate::{Code, Diagnostic, FileFacts, Home, Span};
 use constant::Undefined;
 use graphs::{Bound, Schema};

@@ -6,7 +6,7 @@ use super::expr::beyond_states;
 use super::names::{Namespace, Role};
 use super::typed::{Meaning, Type, Typed};
 use super::{Lowering, Scope};
-use crate::db::Input;
+use crate::front_end::Input;
 use crate::parsing::Kind;
 use crate::prism::ast::{self, ExprKind, ItemKind};
 use crate::prism::parse::Tree;

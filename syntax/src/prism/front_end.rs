@@ -1,0 +1,70 @@
+use super::{Tree, dialect, lower, parse, starts_model};
+use crate::editing::Dialect;
+use crate::front_end::{FrontEnd, Input, ModelTree, Parsed, Source};
+use crate::{CompiledModel, Language, Span};
+
+pub(crate) struct Models;
+pub(crate) struct Properties;
+pub(crate) struct GraphRules;
+
+#[derive(Debug)]
+struct Rules(Tree);
+
+impl FrontEnd for Models {
+    fn parse(&self, source: Source) -> Parsed {
+        let (tree, comments, errors) = parse::model(source.own, source.memory);
+        Parsed::of_model(tree, comments, errors).annotated(source, "//")
+    }
+
+    fn dialect(&self, _: Language) -> Option<&'static Dialect> {
+        Some(&dialect::MODELS)
+    }
+
+    fn is_foreign(&self, lines: &[&str]) -> bool {
+        !starts_model(lines[0]) && !lines.contains(&"endmodule")
+    }
+}
+
+impl FrontEnd for Properties {
+    fn parse(&self, source: Source) -> Parsed {
+        let (properties, comments, property_errors) =
+            parse::properties(source.own, Span::new(0, source.own.len()));
+        Parsed { properties, comments, property_errors, ..Parsed::default() }.annotated(source, "//")
+    }
+
+    fn dialect(&self, _: Language) -> Option<&'static Dialect> {
+        Some(&dialect::PROPERTIES)
+    }
+}
+
+impl FrontEnd for GraphRules {
+    fn parse(&self, source: Source) -> Parsed {
+        let ((tree, errors), (properties, property_errors), comments) = parse::graphs(source.own);
+        Parsed { properties, property_errors, ..Parsed::of_model(Rules(tree), comments, errors) }
+            .annotated(source, "//")
+    }
+
+    fn dialect(&self, _: Language) -> Option<&'static Dialect> {
+        Some(&dialect::GRAPHS)
+    }
+}
+
+impl ModelTree for Tree {
+    fn lower(&self, input: Input) -> CompiledModel {
+        lower::model(self, input)
+    }
+
+    fn extents(&self) -> Vec<Span> {
+        self.items.iter().map(|it| it.span).collect()
+    }
+}
+
+impl ModelTree for Rules {
+    fn lower(&self, input: Input) -> CompiledModel {
+        lower::graphs(&self.0, input)
+    }
+
+    fn extents(&self) -> Vec<Span> {
+        self.0.extents()
+    }
+}
