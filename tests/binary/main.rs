@@ -25,6 +25,7 @@ mod plots;
 mod prefixes;
 mod protocol;
 mod random_rules;
+mod released;
 mod writing;
 
 use std::process::{Command, Output};

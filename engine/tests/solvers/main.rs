@@ -8,6 +8,7 @@ mod interpreter;
 mod oracle;
 mod processes;
 mod regions;
+mod released;
 mod timed_values;
 mod values;
 
