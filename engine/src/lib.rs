@@ -52,6 +52,7 @@ mod parameters;
 mod probability;
 mod quantity;
 mod reduction;
+mod refusal;
 mod system;
 
 pub use analysis::{Analysis, Induced, Options, state_graph};
@@ -63,3 +64,4 @@ pub use inspection::roles::{Usage, Use};
 pub use inspection::{Inspection, Remark, inspect};
 pub use paramata_model as model;
 pub use quantity::{Partition, Quantity, Region};
+pub use refusal::Refusal;

@@ -95,6 +95,24 @@ fn an_export_has_the_answers_of_its_original() {
 }
 
 #[test]
+fn what_is_not_computed_is_still_exported_for_prism() {
+    let asked = [
+        "P=? [ !(F (G (!x))) ]",
+        "P>0.5 [ (X x) & ((X x) U<=3 (x)) ]",
+        "S=? [ x ]",
+        "R{\"r\"}=? [ C ]",
+        "R{\"r\"}=? [ S ]",
+        "R{\"r\"}=? [ X (X x) ]",
+        "filter(range, P=? [ X x ], true)",
+    ];
+    let checks: String = asked.iter().map(|it| format!("// @check {it}\n")).collect();
+    let model = "dtmc module m x : bool; [] true -> (x'=!x); endmodule rewards \"r\" x : 1; endrewards";
+    let folder = Folder::with(&[("m.prism", &format!("{model}\n{checks}"))]);
+    let exported = folder.exported("prism", &["m.prism"]);
+    assert_eq!(exported.lines().filter_map(|it| it.strip_prefix("// @check ")).collect::<Vec<_>>(), asked);
+}
+
+#[test]
 fn hiding_and_renaming_become_synchronisation_vectors() {
     let model = "dtmc\nmodule a x : bool; [u] !x -> (x'=true); endmodule\nmodule b y : bool; [v] !y -> (y'=true); endmodule\n\
         module c z : bool; [v] !z -> (z'=true); endmodule\nsystem (a {u<-v} || b) / {v} || c endsystem\n\

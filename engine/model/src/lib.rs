@@ -12,6 +12,7 @@ mod expr;
 mod measure;
 mod network;
 mod number;
+mod path;
 mod polynomial;
 mod process;
 mod program;
@@ -24,12 +25,13 @@ pub use automata::{Automata, Automaton, Edge, Location};
 pub use budget::{Budget, Cancellation, Stop};
 pub use evaluate::{EvaluationError, Value};
 pub use expr::{BinaryOp, Expr, UnaryOp};
-pub use measure::{Direction, Filter, Measure, Method, Optimum, PathFormula, Reward, RewardFormula};
+pub use measure::{Direction, Filter, Measure, Method, Optimum, Reward, RewardFormula};
 pub use network::{
     Assignment, Branch, Command, Composition, End, Initial, Model, ModelKind, Module, Origin, Parameter,
     ParameterKind, Role, Rounding, Variable, VariableType, Weight,
 };
 pub use number::{Int, ParseNumberError, Rational};
+pub use path::PathFormula;
 pub use polynomial::Polynomial;
 pub use process::{
     Action, Channel, Combinator, Definition, Duration, Event, Events, Field, Index, Process, ProcessId,

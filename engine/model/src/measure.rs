@@ -1,6 +1,6 @@
 //! The operators that give a state a value by looking beyond it.
 
-use crate::{Expr, Horizon};
+use crate::{Expr, PathFormula};
 
 /// An operator of a property. Its operands may hold further ones.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +18,13 @@ pub enum Measure {
     Filter(Filter, Expr, Expr),
     /// Whether the state is initial.
     Initial,
+    /// The share of the time that is spent in these states in the long run.
+    SteadyState(Optimum, Expr),
+    /// The expectation of the sum of the first rewards, divided by that of the second.
+    RewardRatio(Optimum, [Vec<Reward>; 2], RewardFormula),
+    /// Bounds to be met and values to be optimised by one and the same scheduler. The [`Optimum`] of an operator that
+    /// is compared with a bound plays no part.
+    Objectives(Vec<Expr>),
 }
 
 impl Measure {
@@ -25,27 +32,26 @@ impl Measure {
     pub fn operands(&self) -> Vec<&Expr> {
         match self {
             Measure::Probability(_, path) | Measure::Exists(path) | Measure::Always(path) => path.operands(),
-            Measure::Reward(_, rewards, formula) => {
-                let (RewardFormula::Reach(end)
-                | RewardFormula::Cumulative(end)
-                | RewardFormula::Instantaneous(end)) = formula;
-                rewards.iter().flat_map(|it| [&it.guard, &it.value]).chain([end]).collect()
-            }
+            Measure::Reward(_, rewards, formula) => formula.operands(rewards),
+            Measure::RewardRatio(_, rewards, formula) => formula.operands(rewards.iter().flatten()),
+            Measure::SteadyState(_, states) => vec![states],
+            Measure::Objectives(objectives) => objectives.iter().collect(),
             Measure::Filter(_, value, states) => vec![value, states],
             Measure::Initial => Vec::new(),
         }
     }
 }
 
-impl PathFormula {
-    fn operands(&self) -> Vec<&Expr> {
-        match self {
-            PathFormula::Next(goal) => vec![goal],
-            PathFormula::Until { through, goal, after, within } => {
-                [through, goal].into_iter().chain(after.iter().chain(within).map(|it| &it.limit)).collect()
-            }
-            PathFormula::Not(inner) => inner.operands(),
-        }
+impl RewardFormula {
+    fn operands<'a>(&'a self, rewards: impl IntoIterator<Item = &'a Reward>) -> Vec<&'a Expr> {
+        let own = match self {
+            RewardFormula::Reach(end)
+            | RewardFormula::Cumulative(end)
+            | RewardFormula::Instantaneous(end) => vec![end],
+            RewardFormula::CoSafe(path) => path.operands(),
+            RewardFormula::Total | RewardFormula::LongRun => Vec::new(),
+        };
+        rewards.into_iter().flat_map(|it| [&it.guard, &it.value]).chain(own).collect()
     }
 }
 
@@ -80,27 +86,6 @@ pub struct Optimum {
     pub intervals: Option<Direction>,
 }
 
-/// A condition on paths.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum PathFormula {
-    /// The second state satisfies this.
-    Next(Expr),
-    /// The goal is reached, and until then `through` holds.
-    Until {
-        /// What holds in every state before the goal.
-        through: Expr,
-        /// What holds in the state to reach.
-        goal: Expr,
-        /// The first step at which the goal counts. Earlier steps must satisfy `through`.
-        after: Option<Horizon>,
-        /// How soon it must be reached.
-        within: Option<Horizon>,
-    },
-    /// The path does not satisfy this.
-    Not(Box<PathFormula>),
-}
-
 /// One line of a reward structure.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Reward {
@@ -123,6 +108,12 @@ pub enum RewardFormula {
     Cumulative(Expr),
     /// That of the state after this many steps.
     Instantaneous(Expr),
+    /// Those of the shortest prefix after which the path satisfies this whatever follows.
+    CoSafe(PathFormula),
+    /// All of them.
+    Total,
+    /// Their average in the long run.
+    LongRun,
 }
 
 /// How a filter brings values together.
@@ -145,6 +136,8 @@ pub enum Filter {
     Exists,
     /// The value in the only state.
     State,
+    /// The least and the greatest value.
+    Range,
 }
 
 /// How a timed model is made finite.

@@ -123,6 +123,9 @@ impl Analysis {
 
     /// Like [`answer`](Analysis::answer), with a say in how probabilities are worked out.
     pub fn answer_with(&mut self, query: &Query, options: Options, budget: &Budget) -> Answer {
+        if let Some(refusal) = crate::Refusal::of(query) {
+            return Answer::unknown(crate::Status::Unsupported(refusal.to_string()));
+        }
         if let (Ok(Explored::Processes(starts)), Query::From(start, query)) = (&mut self.explored, query) {
             return starts.analysis(start, budget).answer_with(query, options, budget);
         }

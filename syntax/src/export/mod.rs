@@ -137,7 +137,7 @@ impl Export {
         self.properties.retain(|property| {
             let mut is_kept = true;
             each_measure(&property.formula, &mut |measure| {
-                if let Measure::Probability(optimum, _) | Measure::Reward(optimum, ..) = measure {
+                if let Some(optimum) = optimum(measure) {
                     is_kept &= optimum.intervals.is_none_or(|it| Some(it) == optimum.scheduler);
                 }
             });
@@ -244,6 +244,16 @@ fn negation(formula: &Expr) -> Expr {
     match formula {
         Expr::Unary(UnaryOp::Not, inner) => (**inner).clone(),
         _ => Expr::unary(UnaryOp::Not, formula.clone()),
+    }
+}
+
+/// How an operator that gives a number resolves what the model leaves open.
+fn optimum(measure: &Measure) -> Option<Optimum> {
+    match measure {
+        Measure::Probability(optimum, _)
+        | Measure::Reward(optimum, ..)
+        | Measure::SteadyState(optimum, _) => Some(*optimum),
+        _ => None,
     }
 }
 

@@ -10,7 +10,9 @@ impl Writer<'_> {
     /// The text, and how tightly it binds.
     pub fn measure(&self, measure: &Measure) -> (String, u8) {
         let text = match measure {
-            Measure::Probability(optimum, _) | Measure::Reward(optimum, ..) => {
+            Measure::Probability(optimum, _)
+            | Measure::Reward(optimum, ..)
+            | Measure::SteadyState(optimum, _) => {
                 let name = |direction| if direction == Direction::Min { "min" } else { "max" };
                 let scheduler = optimum.scheduler.or(optimum.intervals).filter(|_| self.has_choice());
                 let intervals = optimum.intervals.filter(|_| self.export.has_intervals());
@@ -41,7 +43,11 @@ impl Writer<'_> {
         };
         let number = bound.value()?.to_rational().ok().filter(|number| number.sign().is_ge())?;
         let optimum = match measure {
-            Measure::Probability(optimum, _) if number <= Rational::ONE => optimum,
+            Measure::Probability(optimum, _) | Measure::SteadyState(optimum, _)
+                if number <= Rational::ONE =>
+            {
+                optimum
+            }
             Measure::Reward(optimum, ..) => optimum,
             _ => return None,
         };
@@ -58,6 +64,9 @@ impl Writer<'_> {
     fn operator(&self, measure: &Measure, question: &str) -> String {
         let (lines, formula) = match measure {
             Measure::Probability(_, path) => return format!("P{question} [ {} ]", self.path(path)),
+            Measure::SteadyState(_, states) => {
+                return format!("S{question} [ {} ]", self.expr(states, CONDITIONAL));
+            }
             Measure::Reward(_, lines, formula) => (lines, formula),
             _ => return self.unwritable(),
         };
@@ -65,6 +74,9 @@ impl Writer<'_> {
             RewardFormula::Reach(goal) => format!("F {}", self.expr(goal, ATOM)),
             RewardFormula::Cumulative(steps) => format!("C<={}", self.limit(steps)),
             RewardFormula::Instantaneous(steps) => format!("I={}", self.limit(steps)),
+            RewardFormula::CoSafe(path) => self.path(path),
+            RewardFormula::Total => "C".to_owned(),
+            RewardFormula::LongRun => "S".to_owned(),
             _ => self.unwritable(),
         };
         let name = self.export.structure_of(lines).map_or("", |index| &self.names.rewards[index]);
@@ -72,6 +84,7 @@ impl Writer<'_> {
     }
 
     fn path(&self, path: &PathFormula) -> String {
+        let nested = |inner: &PathFormula| format!("({})", self.path(inner));
         match path {
             PathFormula::Next(goal) => format!("X {}", self.expr(goal, ATOM)),
             PathFormula::Until { through, goal, after, within } => {
@@ -84,8 +97,17 @@ impl Writer<'_> {
                     format!("G{} {}", self.horizons(after, within), self.expr(&negation(goal), ATOM))
                 }
                 PathFormula::Not(twice) => self.path(twice),
-                _ => format!("!({})", self.path(inner)),
+                _ => format!("!{}", nested(inner)),
             },
+            PathFormula::State(state) => self.expr(state, ATOM),
+            PathFormula::All(parts) => parts.iter().map(nested).collect::<Vec<_>>().join(" & "),
+            PathFormula::Any(parts) => parts.iter().map(nested).collect::<Vec<_>>().join(" | "),
+            PathFormula::NestedNext(goal) => format!("X {}", nested(goal)),
+            PathFormula::NestedUntil { through, goal, after, within } => {
+                let is_eventually = **through == PathFormula::State(Expr::TRUE);
+                let operator = if is_eventually { "F".to_owned() } else { nested(through) + " U" };
+                format!("{operator}{} {}", self.horizons(after, within), nested(goal))
+            }
             _ => self.unwritable(),
         }
     }
@@ -131,6 +153,7 @@ impl Writer<'_> {
             Filter::ForAll => "forall",
             Filter::Exists => "exists",
             Filter::State => "state",
+            Filter::Range => "range",
             // Which state is the first depends on the order of the variables, which an export does not keep.
             _ => return self.unwritable(),
         }

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use paramata_model::{Expr, Horizon, Query};
+use paramata_model::{Expr, Horizon, Measure, PathFormula, Query};
 use paramata_syntax::db::{self, Database, SourceFile};
 use paramata_syntax::{Bindings, CompiledProperties, Language};
 
@@ -8,12 +8,17 @@ use crate::{assert_marks, unmark};
 
 const MODEL: &str = r#"const double p; module m x : [0..3]; b : bool; endmodule label "on" = b; rewards "time" true : 1; endrewards"#;
 
+fn compile(text: &str) -> Arc<CompiledProperties> {
+    let db = Database::default();
+    let model = SourceFile::new(&db, Language::Prism, MODEL.into());
+    let file = SourceFile::new(&db, Language::PrismProperties, text.into());
+    db::compile_properties(&db, file, Some((model, Bindings::default())), Bindings::default())
+}
+
 #[track_caller]
 fn check(fixture: &str) -> Arc<CompiledProperties> {
-    let (db, (text, marks)) = (Database::default(), unmark(fixture));
-    let model = SourceFile::new(&db, Language::Prism, MODEL.into());
-    let file = SourceFile::new(&db, Language::PrismProperties, text.as_str().into());
-    let compiled = db::compile_properties(&db, file, Some((model, Bindings::default())), Bindings::default());
+    let (text, marks) = unmark(fixture);
+    let compiled = compile(&text);
     assert_marks(&text, &marks, &compiled.facts.diagnostics);
     compiled
 }
@@ -59,6 +64,35 @@ fn reachability_and_invariants_become_queries() {
         (compiled.properties[0].name.as_deref(), compiled.properties[1].text.as_str()),
         (Some("a"), "A [ G b ]")
     );
+}
+
+#[test]
+fn every_formula_is_lowered_whole() {
+    let query = |text: &str| check(text).properties[0].query.clone().unwrap();
+    let always_again =
+        PathFormula::Until { through: Expr::TRUE, goal: Expr::BoolVariable(1), after: None, within: None };
+    let ever_not = PathFormula::State(Expr::TRUE).until(always_again.negated(), None, None);
+    assert_eq!(query("E [ G F b ]"), Query::Formula(Measure::Exists(ever_not.negated()).into()));
+    for [one, other] in [
+        ["E [ G F b ]", "E [ !(true U !(F b)) ]"],
+        ["E [ (F b) => (X X b) ]", "E [ (G !b) | (X (X b)) ]"],
+        ["E [ (X b) R (F b) ]", "E [ !((!(X b)) U (G !b)) ]"],
+        ["E [ (X b) <=> b ]", "E [ ((X b) & b) | (!(X b) & !b) ]"],
+        ["E [ !(G !b) ]", "E [ F b ]"],
+        ["S=? [ b {x=1}{min}{max} ]", "filter(range, S=? [ b ], x=1)"],
+    ] {
+        assert_eq!(query(one), query(other), "{one}");
+    }
+    assert_ne!(query("E [ G F b ]"), query("E [ F G b ]"));
+}
+
+#[test]
+fn a_path_formula_that_doubles_at_each_level_meets_the_limit_on_size() {
+    let codes = |levels: usize| {
+        let compiled = compile(&format!("E [ {}X b{} ]", "b W (".repeat(levels), ")".repeat(levels)));
+        compiled.facts.diagnostics.iter().map(|it| it.code.name()).collect::<Vec<_>>()
+    };
+    assert!(codes(5).is_empty() && codes(30).contains(&"limit-exceeded"));
 }
 
 #[test]

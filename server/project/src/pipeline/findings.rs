@@ -63,7 +63,7 @@ impl Subject {
     /// The questions of all its properties that can be asked.
     pub(super) fn queries(&self) -> impl Iterator<Item = &Query> {
         let properties = self.properties.iter().flat_map(|part| &part.compiled.properties);
-        properties.filter_map(|property| property.query.as_ref().ok())
+        properties.filter_map(|property| super::refusals::question(property).ok())
     }
 }
 

@@ -19,6 +19,7 @@ mod included;
 mod lenses;
 mod numbers;
 mod properties;
+mod refusals;
 mod report;
 mod roles;
 mod subject;

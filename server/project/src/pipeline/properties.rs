@@ -44,14 +44,15 @@ impl Subject {
     }
 
     fn outcome(&self, part: &PropertyPart, property: &Property, results: &Results) -> Outcome {
-        let (model, query) = (self.model.as_ref().ok(), property.query.as_ref().ok());
-        let answer = match (&property.query, model.and_then(|model| model.compiled.obstacle.as_ref())) {
+        let asked = super::refusals::question(property);
+        let (model, query) = (self.model.as_ref().ok(), asked.as_ref().ok().copied());
+        let answer = match (&asked, model.and_then(|model| model.compiled.obstacle.as_ref())) {
             (Err(reason), _) | (_, Some(reason)) => {
                 Some(Answer::unknown(Status::Unsupported(reason.clone())))
             }
             (Ok(query), None) => {
                 let doubt = model.zip(results.model.as_ref()).and_then(|(model, found)| found.doubt(model));
-                doubt.map(Answer::unknown).or_else(|| results.answers.get(query).cloned())
+                doubt.map(Answer::unknown).or_else(|| results.answers.get(*query).cloned())
             }
         };
         let own = part.compiled.facts.missing.iter().filter(|it| it.property == Some(property.span));

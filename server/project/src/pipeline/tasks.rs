@@ -61,7 +61,11 @@ impl Subject {
         for (file, part) in self.properties.iter().enumerate() {
             let asked =
                 part.compiled.properties.iter().enumerate().filter(|(index, _)| is_asked(file, *index));
-            queries.extend(asked.filter_map(|(_, property)| property.query.clone().ok()).map(Task::Query));
+            queries.extend(
+                asked
+                    .filter_map(|(_, property)| super::refusals::question(property).ok().cloned())
+                    .map(Task::Query),
+            );
         }
         self.explorable().map_or_else(Vec::new, |_| [Task::Model].into_iter().chain(queries).collect())
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use paramata_model::{BinaryOp, Expr, Origin, PathFormula, Rational, UnaryOp, Value};
+use paramata_model::{BinaryOp, Expr, Measure, Origin, Rational, UnaryOp, Value};
 
 use super::Lowering;
 use super::names::Namespace;
@@ -170,12 +170,10 @@ impl<'a> Lowering<'a> {
             return Typed::broken(Type::Unknown);
         };
         let operands = self.operands(source, Type::Path, kind.description());
-        let ty =
-            if operands.iter().any(|operand| operand.ty == Type::Path) { Type::Path } else { Type::Bool };
-        if let (Token::Not, Some(path)) = (kind, operands[0].path_formula()) {
-            return beyond_states(ty, &operands, Meaning::Path(PathFormula::Not(path.into())));
+        if operands.iter().any(|operand| operand.ty == Type::Path) {
+            return super::path::connective(kind, operands);
         }
-        combine(ty, &operands, |mut parts| match kind {
+        combine(Type::Bool, &operands, |mut parts| match kind {
             Token::And => Expr::all(parts),
             Token::Or => Expr::any(parts),
             Token::Not => Expr::unary(UnaryOp::Not, parts.remove(0)),
@@ -280,11 +278,8 @@ impl<'a> Lowering<'a> {
             Function::Log => fold(Type::Double, BinaryOp::Log, &operands),
             Function::Multi if self.outer.is_some() => {
                 let ty = if operands[0].ty == Type::Bool { Type::Bool } else { Type::Double };
-                beyond_states(
-                    ty,
-                    &operands,
-                    Meaning::Unsupported("multi-objective properties are not supported"),
-                )
+                let objectives = operands.iter().map(Typed::state_formula).collect::<Result<_, _>>();
+                super::measured(ty, &operands, objectives.map(|it| Measure::Objectives(it).into()))
             }
             Function::Multi => {
                 self.error(Code::TypeError, span, "`multi` can be used only in properties");

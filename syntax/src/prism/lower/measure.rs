@@ -5,7 +5,7 @@ use paramata_model::{Direction, Expr, Filter, Measure, Optimum, PathFormula, Rew
 use super::Lowering;
 use super::expr::binary_operator;
 use super::names::Namespace;
-use super::property::{NOT_PCTL, measured};
+use super::property::measured;
 use super::typed::{Type, Typed};
 use crate::parsing::Kind;
 use crate::prism::ast::{self, ExprKind};
@@ -25,7 +25,7 @@ const FILTERS: [(&str, Type, Type, Option<Filter>); 18] = [
     ("+", Type::Double, Type::Unknown, Some(Filter::Sum)),
     ("avg", Type::Double, Type::Double, Some(Filter::Average)),
     ("first", Type::Unknown, Type::Unknown, Some(Filter::First)),
-    ("range", Type::Double, Type::Unknown, None),
+    ("range", Type::Double, Type::Unknown, Some(Filter::Range)),
     ("forall", Type::Bool, Type::Bool, Some(Filter::ForAll)),
     ("&", Type::Bool, Type::Bool, Some(Filter::ForAll)),
     ("exists", Type::Bool, Type::Bool, Some(Filter::Exists)),
@@ -35,6 +35,8 @@ const FILTERS: [(&str, Type, Type, Option<Filter>); 18] = [
     ("store", Type::Unknown, Type::Unknown, None),
     ("state", Type::Unknown, Type::Unknown, Some(Filter::State)),
 ];
+
+const NO_FORMULA: &str = "the operator lacks a formula of the right kind";
 
 /// A reward structure, with a stand-in for all that its lines draw on.
 #[derive(Clone, Debug)]
@@ -69,9 +71,6 @@ impl<'a> Lowering<'a> {
         if self.outer.is_some_and(|scope| scope.is_partially_observable) {
             return Err("probabilities under partial observation are not computed; use PRISM or Storm");
         }
-        if operator == Token::S {
-            return Err(STEADY_STATE);
-        }
         parts.obstacle.map_or(Ok(()), Err)?;
         // A bound must hold whatever is chosen.
         let worst = parts.threshold.as_ref().map(|(comparison, _)| match comparison {
@@ -82,24 +81,11 @@ impl<'a> Lowering<'a> {
             scheduler: parts.optima.first().copied().or(worst),
             intervals: parts.optima.get(1).copied(),
         };
-        let measure = if operator == Token::P {
-            Measure::Probability(optimum, parts.path.take().ok_or(NOT_PCTL)?)
-        } else {
-            let index = match parts.structures[..] {
-                [] => Some(0),
-                [index] => index,
-                _ => return Err("ratios of rewards are not computed; use PRISM or Storm"),
-            };
-            let rewards = index.and_then(|index| self.outer?.rewards.get(index));
-            let rewards = rewards.ok_or("the model has no such reward structure")?;
-            parts.all.push(rewards.whole.clone());
-            let formula = match parts.path.take() {
-                Some(PathFormula::Until { through: Expr::TRUE, goal, after: None, within: None }) => {
-                    Some(RewardFormula::Reach(goal))
-                }
-                _ => parts.reward.take(),
-            };
-            Measure::Reward(optimum, rewards.lines.clone(), formula.ok_or(NOT_PCTL)?)
+        let measure = match (operator, parts.path.take()) {
+            (Token::P, Some(path)) => Measure::Probability(optimum, path),
+            (Token::S, Some(PathFormula::State(states))) => Measure::SteadyState(optimum, states),
+            (Token::R, path) => self.reward(optimum, path, parts)?,
+            _ => return Err(NO_FORMULA),
         };
         let mut value = Expr::from(measure);
         if let Some((comparison, bound)) = parts.threshold.take() {
@@ -111,9 +97,36 @@ impl<'a> Lowering<'a> {
             ([], Some(_)) => Filter::ForAll,
             ([Direction::Min], None) => Filter::Min,
             ([Direction::Max], None) => Filter::Max,
-            _ => return Err(RANGE),
+            ([Direction::Min, Direction::Max] | [Direction::Max, Direction::Min], None) => Filter::Range,
+            _ => return Err("this filter is not computed; write it as `filter(min, …)` or `filter(max, …)`"),
         };
         Ok(Measure::Filter(filter, value, states).into())
+    }
+
+    fn reward(
+        &self,
+        optimum: Optimum,
+        path: Option<PathFormula>,
+        parts: &mut Parts,
+    ) -> Result<Measure, &'static str> {
+        let formula = match path {
+            Some(PathFormula::Until { through: Expr::TRUE, goal, after: None, within: None }) => {
+                RewardFormula::Reach(goal)
+            }
+            Some(path) => RewardFormula::CoSafe(path),
+            None => parts.reward.take().ok_or(NO_FORMULA)?,
+        };
+        let mut lines = |index: Option<usize>| {
+            let rewards = index.and_then(|index| self.outer?.rewards.get(index));
+            let rewards = rewards.ok_or("the model has no such reward structure")?;
+            parts.all.push(rewards.whole.clone());
+            Ok::<_, &str>(rewards.lines.clone())
+        };
+        Ok(match parts.structures[..] {
+            [] => Measure::Reward(optimum, lines(Some(0))?, formula),
+            [only] => Measure::Reward(optimum, lines(only)?, formula),
+            [above, below, ..] => Measure::RewardRatio(optimum, [lines(above)?, lines(below)?], formula),
+        })
     }
 
     fn measure_part(&mut self, operator: Token, part: &'a ast::Expr, parts: &mut Parts) {
@@ -143,10 +156,10 @@ impl<'a> Lowering<'a> {
                         parts.reward = Some(RewardFormula::Cumulative(steps));
                     }
                     (Token::I, _, Some(steps)) => parts.reward = Some(RewardFormula::Instantaneous(steps)),
-                    (Token::S, ..) => parts.obstacle = Some(STEADY_STATE),
+                    (Token::C, None, _) => parts.reward = Some(RewardFormula::Total),
+                    (Token::S, ..) => parts.reward = Some(RewardFormula::LongRun),
                     _ => {
-                        parts.obstacle =
-                            Some("a cumulative reward is computed only with a bound, as in `C<=10`")
+                        parts.obstacle = Some("a cumulative reward takes its bound with `<=`, as in `C<=10`")
                     }
                 }
             }
@@ -166,7 +179,10 @@ impl<'a> Lowering<'a> {
             _ => {
                 let ty = if operator == Token::S { Type::Bool } else { Type::Path };
                 let formula = self.expect(part, ty, format!("the formula inside {}", operator.description()));
-                parts.path = formula.path_formula();
+                match formula.path_formula() {
+                    Ok(path) => parts.path = Some(path),
+                    Err(reason) => parts.obstacle = Some(reason),
+                }
                 parts.all.push(formula);
             }
         }
@@ -216,17 +232,11 @@ impl<'a> Lowering<'a> {
             self.report(unknown.suggesting(operator, near_name(name, FILTERS.map(|(known, ..)| known))));
             parts[0] = Typed::broken(Type::Unknown);
         }
-        let (value, states) = (parts[0].expr.clone(), parts.get(1).map_or(Expr::TRUE, |it| it.expr.clone()));
-        let value = match filter {
-            _ if parts[0].ty == Type::Path => Err(NOT_PCTL),
-            Some(filter) => Ok(Measure::Filter(filter, value, states).into()),
-            None if name == "range" => Err(RANGE),
-            // The others only ask for more output.
-            None => Ok(value),
-        };
+        let (value, states) =
+            (parts[0].state_formula(), parts.get(1).map_or(Expr::TRUE, |it| it.expr.clone()));
+        // Those without a `Filter` only ask for more output.
+        let value =
+            value.map(|value| filter.map_or(value.clone(), |it| Measure::Filter(it, value, states).into()));
         measured(if gives == Type::Unknown { parts[0].ty } else { gives }, &parts, value)
     }
 }
-
-const STEADY_STATE: &str = "steady-state properties are not computed; use PRISM or Storm";
-const RANGE: &str = "a range is not computed; ask for `filter(min, …)` and `filter(max, …)`";

@@ -13,6 +13,7 @@ mod measure;
 mod model;
 mod module;
 mod names;
+mod path;
 mod property;
 mod replay;
 mod scope;

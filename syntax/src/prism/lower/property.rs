@@ -1,10 +1,10 @@
 //! Properties: their types, and the questions that they ask.
 
-use paramata_model::{Expr, Horizon, Measure, ModelKind, PathFormula, Query, UnaryOp};
+use paramata_model::{Expr, Measure, PathFormula, Query, UnaryOp};
 
 use super::expr::beyond_states;
 use super::names::{Namespace, Role};
-use super::typed::{Meaning, Type, Typed};
+use super::typed::{Meaning, Type, Typed, Uses};
 use super::{Lowering, Scope};
 use crate::front_end::Input;
 use crate::parsing::Kind;
@@ -13,8 +13,7 @@ use crate::prism::parse::Tree;
 use crate::prism::token::Token;
 use crate::{Code, CompiledProperties, Diagnostic, FileFacts, Property, Span};
 
-pub(super) const NOT_PCTL: &str = "LTL is not computed; a path formula is answered only if it is one `X`, `U`, \
-    `F`, `G`, `W` or `R` on state formulas, and under `R` only `F`; use PRISM or Storm for this one";
+const MISPLACED_PATH: &str = "a path formula has no value in a state; put it directly under `P`, `E` or `A`";
 
 const NO_MODEL: &str = "no model was found for it";
 
@@ -100,16 +99,16 @@ impl Meaning {
         Meaning::Unsupported(self.obstacle())
     }
 
-    fn obstacle(&self) -> &'static str {
-        if let Meaning::Unsupported(reason) = self { reason } else { NOT_PCTL }
+    pub(super) fn obstacle(&self) -> &'static str {
+        if let Meaning::Unsupported(reason) = self { reason } else { MISPLACED_PATH }
     }
 }
 
-/// An operator with this value, unless one of its parts is not answered.
+/// An operator with this value, unless the tree cannot hold one of its parts.
 pub(crate) fn measured(ty: Type, parts: &[Typed], value: Result<Expr, &'static str>) -> Typed {
     let mut meanings = parts.iter().filter_map(|part| part.meaning.as_deref());
     match meanings.find(|it| matches!(it, Meaning::Unsupported(_))).map_or(value, |it| Err(it.obstacle())) {
-        Ok(expr) => Typed { expr, meaning: None, ..beyond_states(ty, parts, Meaning::Unsupported(NOT_PCTL)) },
+        Ok(expr) => Typed { ty, expr, meaning: None, uses: Uses { variables: true, ..Uses::of(parts) } },
         Err(reason) => beyond_states(ty, parts, Meaning::Unsupported(reason)),
     }
 }
@@ -179,11 +178,7 @@ impl<'a> Lowering<'a> {
             ExprKind::Quantifier(kind) => {
                 let path = self.operands(source, Type::Path, kind.description());
                 let quantify = if kind == Token::E { Measure::Exists } else { Measure::Always };
-                measured(
-                    Type::Bool,
-                    &path,
-                    path[0].path_formula().map(|it| quantify(it).into()).ok_or(NOT_PCTL),
-                )
+                measured(Type::Bool, &path, path[0].path_formula().map(|it| quantify(it).into()))
             }
             ExprKind::Measure(kind) => self.measure(source, kind),
             ExprKind::Filter(operator) => self.filter(source, operator),
@@ -193,54 +188,6 @@ impl<'a> Lowering<'a> {
                 measured(parts.first().map_or(Type::Unknown, |first| first.ty), &parts, Err(reason))
             }
         }
-    }
-
-    fn temporal(&mut self, source: &'a ast::Expr, kind: Token) -> Typed {
-        let (mut parts, mut formulas, mut after, mut within) = (Vec::new(), Vec::new(), None, None);
-        for operand in &source.operands {
-            if let ExprKind::Bound(comparison) = operand.form {
-                let mut limits = self.limits(operand, Type::Double, "a time bound");
-                if self.outer.is_some_and(|scope| scope.kind == ModelKind::TimedAutomaton) {
-                    limits.iter_mut().for_each(|limit| limit.uses.against_clock());
-                }
-                let included = !matches!(comparison, Token::Less | Token::Greater);
-                let horizon = |limit: &Typed| Horizon { limit: limit.expr.clone(), included };
-                after = limits
-                    .first()
-                    .filter(|_| !matches!(comparison, Token::Less | Token::LessOrEqual))
-                    .map(horizon);
-                within = limits
-                    .last()
-                    .filter(|_| !matches!(comparison, Token::Greater | Token::GreaterOrEqual))
-                    .map(horizon);
-                parts.extend(limits);
-            } else {
-                let formula =
-                    self.expect(operand, Type::Path, format!("an operand of {}", kind.description()));
-                formulas.push(formula.state_formula());
-                parts.push(formula);
-            }
-        }
-        let (is_late, is_bounded) = (after.is_some(), after.is_some() || within.is_some());
-        let until = |through, goal| PathFormula::Until { through, goal, after, within };
-        let never = |path| PathFormula::Not(Box::new(path));
-        let path = match (kind, formulas.into_iter().collect::<Option<Vec<Expr>>>().as_deref()) {
-            (Token::X, Some([goal])) if !is_bounded => Some(PathFormula::Next(goal.clone())),
-            (Token::F, Some([goal])) => Some(until(Expr::TRUE, goal.clone())),
-            (Token::U, Some([through, goal])) => Some(until(through.clone(), goal.clone())),
-            (Token::G, Some([safe])) => Some(never(until(Expr::TRUE, not(safe.clone())))),
-            (Token::R, Some([release, safe])) => Some(never(until(not(release.clone()), not(safe.clone())))),
-            (Token::W, Some([safe, end])) if !is_late => {
-                Some(never(until(not(end.clone()), Expr::all([not(safe.clone()), not(end.clone())]))))
-            }
-            _ => None,
-        };
-        let inner = parts.iter().find_map(|part| part.meaning.as_deref()).map(Meaning::nested);
-        beyond_states(
-            Type::Path,
-            &parts,
-            inner.or(path.map(Meaning::Path)).unwrap_or(Meaning::Unsupported(NOT_PCTL)),
-        )
     }
 
     pub(super) fn limits(&mut self, bound: &'a ast::Expr, ty: Type, what: &str) -> Vec<Typed> {

@@ -28,7 +28,7 @@ pub(crate) enum Type {
 #[derive(Clone, Debug)]
 pub(crate) enum Meaning {
     Path(PathFormula),
-    /// Valid, but no analysis answers it, for this reason.
+    /// Valid, but the tree of formulas cannot hold it, for this reason.
     Unsupported(&'static str),
 }
 
@@ -69,13 +69,17 @@ impl Typed {
     }
 
     /// The value in a state, if it is no more than that.
-    pub fn state_formula(&self) -> Option<Expr> {
-        self.meaning.is_none().then(|| self.expr.clone())
+    pub fn state_formula(&self) -> Result<Expr, &'static str> {
+        self.meaning.as_deref().map_or_else(|| Ok(self.expr.clone()), |it| Err(it.obstacle()))
     }
 
-    /// The condition on paths, if it is one that an analysis can take.
-    pub fn path_formula(&self) -> Option<PathFormula> {
-        if let Some(Meaning::Path(path)) = self.meaning.as_deref() { Some(path.clone()) } else { None }
+    /// The condition on paths. A formula about a state is one about the first.
+    pub fn path_formula(&self) -> Result<PathFormula, &'static str> {
+        match self.meaning.as_deref() {
+            None => Ok(PathFormula::State(self.expr.clone())),
+            Some(Meaning::Path(path)) => Ok(path.clone()),
+            Some(Meaning::Unsupported(reason)) => Err(reason),
+        }
     }
 }
 
