@@ -4,7 +4,7 @@ use paramata_model::{Budget, Direction, End, Int, Model, Parameter, Rational, St
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation, Union};
 
 use crate::parameters::clip;
-use crate::{Partition, Path, Quantity};
+use crate::{Caveat, Partition, Path, Quantity};
 
 /// The valuations of the parameters, within their ranges, that make a question true.
 ///
@@ -38,6 +38,8 @@ pub struct Answer {
     pub optimum: Option<Extremum>,
     /// How the answer was found, as a phrase.
     pub method: &'static str,
+    /// Whatever limits what it claims.
+    pub caveats: Vec<Caveat>,
 }
 
 /// How far one parameter can go in a direction while a goal is still reached.
@@ -160,7 +162,19 @@ impl Answer {
             states: None,
             optimum: None,
             method: "",
+            caveats: Vec::new(),
         }
+    }
+
+    /// Whether asking again, with time to spend, would take the work further.
+    pub fn lacked_time(&self) -> bool {
+        self.status == Status::Partial(Stop::Time) && !self.caveats.contains(&Caveat::ManyParameters)
+    }
+
+    /// Notes how far the search got, if the answer is partial and the budget ended the search.
+    pub(crate) fn note_search(&mut self, stop: Option<Stop>, states: usize) {
+        let stop = stop.filter(|_| matches!(self.status, Status::Partial(_)));
+        self.caveats.extend(stop.map(|stop| Caveat::CutShort { stop, states }));
     }
 
     /// The whole answer for a model without parameters.
@@ -195,6 +209,24 @@ pub struct Implementation {
 pub(crate) enum Halt {
     Stopped(Stop),
     Unsupported(String),
+    /// A method met a limit of its own, which no budget lifts. Another method may still do.
+    Capped(Cap),
+}
+
+/// A limit of exact arithmetic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cap {
+    Digits,
+    Density,
+}
+
+impl From<Cap> for Caveat {
+    fn from(cap: Cap) -> Caveat {
+        match cap {
+            Cap::Digits => Caveat::LongNumbers,
+            Cap::Density => Caveat::DenseEquations,
+        }
+    }
 }
 
 impl Halt {
@@ -214,6 +246,7 @@ impl From<Halt> for Status {
         match halt {
             Halt::Stopped(stop) => Status::Partial(stop),
             Halt::Unsupported(reason) => Status::Unsupported(reason),
+            Halt::Capped(cap) => Status::Unsupported(Caveat::from(cap).clause()),
         }
     }
 }

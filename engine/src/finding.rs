@@ -10,7 +10,7 @@ pub struct Finding {
     pub origin: Option<Origin>,
     /// What is wrong.
     pub problem: Problem,
-    /// A path to a state in which it shows.
+    /// A path to a state in which it shows. Of many faults of one kind only the first few have one.
     pub example: Option<Path>,
 }
 

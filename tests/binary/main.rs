@@ -1,6 +1,7 @@
 //! The built `paramata`, driven as its users drive it.
 
 mod analysis;
+mod budgets;
 mod client;
 mod command_line;
 mod constants;

@@ -61,6 +61,11 @@ impl Budget {
         Budget { cancellation, ..self }
     }
 
+    /// The time until the work must end, unless it may go on for ever.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// A budget for one step of the work, with `percent` of the time that is left.
     pub fn time_share(&self, percent: u32) -> Budget {
         let now = Instant::now();

@@ -1,14 +1,17 @@
 //! The commands whose bounds cannot be met, each with an example and with what follows from it.
 
 use std::collections::BTreeMap;
+use std::mem::{Discriminant, discriminant};
 
 use paramata_model::{Budget, Origin, Rational, Stop};
+use rustc_hash::FxHashMap;
 
 use crate::consistency::{Assume, Blame, Bounds, Bracket, Context, Escape, Solver, blame};
 use crate::explore::{Node, Route};
 use crate::parameters::SetId;
+use crate::policy::GRACE;
 use crate::system::Part;
-use crate::{Fate, Finding, Flaw, Path, Problem, Reached};
+use crate::{Caveat, Fate, Finding, Flaw, Path, Problem, Reached};
 
 /// How the nodes and routes of a graph are put into words.
 pub(super) trait Scene {
@@ -20,10 +23,30 @@ pub(super) trait Scene {
     fn is_timed(&self) -> bool;
 }
 
+/// What is wrong with a model, and what limits that list.
+#[derive(Clone, Default)]
+pub(super) struct Faults {
+    pub findings: Vec<Finding>,
+    pub caveats: Vec<Caveat>,
+}
+
+/// Counts the problems of each kind, of which only the first few get a path.
+#[derive(Default)]
+pub(super) struct Examples(FxHashMap<Discriminant<Problem>, usize>);
+
+impl Examples {
+    pub fn admits(&mut self, problem: &Problem) -> bool {
+        let count = self.0.entry(discriminant(problem)).or_default();
+        *count += 1;
+        *count <= Route::MAX_EXAMPLES
+    }
+}
+
 /// The inspected findings, with those about distributions replaced or added to by what the graph shows.
 ///
 /// `consistent` is all that is known of the model's consistency, and `shown` what this graph proves of it.
-/// Unless the graph `is_trusted`, a command that it lacks may still be reachable.
+/// Unless the graph `is_trusted`, a command that it lacks may still be reachable. Beside them comes what cut the
+/// work short, if anything did.
 pub(super) fn commands(
     context: &mut Context<'_>,
     scene: &dyn Scene,
@@ -31,16 +54,17 @@ pub(super) fn commands(
     shown: Bracket,
     inspected: &[Finding],
     is_trusted: bool,
-) -> Vec<Finding> {
+) -> (Vec<Finding>, Option<Stop>) {
     let mut faulty =
         Faulty { context, scene, bounds: Bounds::new(Assume::Best, None), findings: BTreeMap::new() };
-    let is_whole = faulty.explain(consistent, shown).is_ok() && faulty.context.graph.is_whole() && is_trusted;
+    let stop = faulty.explain(consistent, shown).err();
+    let is_whole = stop.is_none() && faulty.context.graph.is_whole() && is_trusted;
     let fate = if is_whole { Fate::Unreachable } else { Fate::Unknown };
     let unseen = inspected.iter().filter(|it| {
         !is_about_distribution(it) || it.origin.is_none_or(|origin| !faulty.findings.contains_key(&origin))
     });
     let unseen: Vec<Finding> = unseen.map(|finding| with_fate(finding.clone(), fate.clone())).collect();
-    unseen.into_iter().chain(faulty.findings.into_values()).collect()
+    (unseen.into_iter().chain(faulty.findings.into_values()).collect(), stop)
 }
 
 fn is_about_distribution(finding: &Finding) -> bool {
@@ -73,38 +97,48 @@ struct Sighted {
 
 impl Faulty<'_, '_> {
     fn explain(&mut self, consistent: Bracket, shown: Bracket) -> Result<(), Stop> {
-        let (sighted, graph) = (self.sighted()?, self.context.graph);
+        // Blame decides between an error and a warning, so it goes first, and is not left out for lack of a moment.
+        let mut blamed = BTreeMap::new();
+        if consistent.outer == SetId::NONE {
+            blamed = self.context.with_grace(|context| {
+                let doomed = context.sets.without(SetId::ALL, shown.outer)?;
+                blame(context, &mut self.bounds, doomed)
+            })?;
+        }
+        let fate = if blamed.is_empty() { Fate::Unknown } else { Fate::Overshadowed };
+        let budget = self.context.sets.budget.clone();
+        self.context.sets.budget = budget.extended(GRACE);
+        let recorded = self.record_blamed(blamed);
+        self.context.sets.budget = budget;
+        recorded?;
+
+        let (mut sighted, graph) = (Vec::from_iter(self.sighted()?.into_values()), self.context.graph);
+        sighted.sort_by_key(|it| it.node);
         let mut origins = Vec::new();
-        for it in sighted.values() {
-            let path =
-                self.scene.path(&graph.route_to(it.node), it.position, None, &self.context.sets.budget);
+        for (rank, it) in sighted.iter().enumerate() {
             let is_exact = graph.is_whole() && !self.bounds.has_guessed() || it.reached == SetId::ALL;
             let has_parameters = self.scene.is_timed() && !self.context.sets.parameters().is_empty();
             let reached =
                 has_parameters.then(|| Reached { constraint: self.context.sets.text(it.reached), is_exact });
-            origins.push(self.record(it.part, Fate::Unknown, reached, path)?);
-        }
-        if consistent.outer == SetId::NONE {
-            let doomed = self.context.sets.without(SetId::ALL, shown.outer)?;
-            let blamed = blame(self.context, &mut self.bounds, doomed)?;
-            origins
-                .iter()
-                .filter(|_| !blamed.is_empty())
-                .for_each(|origin| self.set_fate(*origin, Fate::Overshadowed));
-            for Blame { part, valuation, route, position } in blamed.into_values() {
-                let path = self.scene.path(&route, position, Some(&valuation), &self.context.sets.budget);
-                self.record(part, Fate::Fatal { valuation }, None, path)?;
+            let (scene, finding) = (self.scene, self.finding(it.part, fate.clone())?);
+            if let Problem::NoDistribution { reached: known, .. } = &mut finding.problem {
+                *known = reached;
             }
-        } else if let Some(valuation) =
-            self.context.sets.sample(consistent.inner)?.filter(|_| !sighted.is_empty())
-        {
+            origins.extend(finding.origin);
+            if finding.example.is_none() && rank < Route::MAX_EXAMPLES {
+                let budget = &self.context.sets.budget.clone();
+                let path = scene.path(&graph.route_to(it.node), it.position, None, budget);
+                self.findings.entry(origins[rank]).and_modify(|finding| finding.example = Some(path));
+            }
+        }
+        if let Some(valuation) = self.context.sets.sample(consistent.inner)?.filter(|_| !sighted.is_empty()) {
             let is_exact = consistent.is_closed(self.context.sets) && consistent.inner != SetId::ALL;
             let constraint = is_exact.then(|| self.context.sets.text(consistent.inner));
             // Where the graph is cut off, only the best case is sure to hold this valuation.
             let assume =
                 if self.context.sets.holds(shown.inner, &valuation) { Assume::Worst } else { Assume::Best };
             let mut solver = Solver::solved_at(assume, &valuation, self.context)?;
-            for (origin, it) in origins.into_iter().zip(sighted.values()) {
+            for (origin, it) in origins.into_iter().zip(&sighted).take(Route::MAX_EXAMPLES) {
                 self.context.sets.poll(0)?;
                 let constraint = constraint.clone();
                 let fate = match solver.escape(self.context, &graph.route_to(it.node), it.position)? {
@@ -119,6 +153,16 @@ impl Faulty<'_, '_> {
                 };
                 self.set_fate(origin, fate);
             }
+        }
+        Ok(())
+    }
+
+    fn record_blamed(&mut self, blamed: BTreeMap<u32, Blame>) -> Result<(), Stop> {
+        for Blame { part, valuation, route, position, .. } in blamed.into_values() {
+            let budget = &self.context.sets.budget;
+            let path = route.map(|route| self.scene.path(&route, position, Some(&valuation), budget));
+            let finding = self.finding(part, Fate::Fatal { valuation })?;
+            finding.example = finding.example.take().or(path);
         }
         Ok(())
     }
@@ -167,14 +211,8 @@ impl Faulty<'_, '_> {
         Ok(sighted)
     }
 
-    /// Adds or replaces the finding for a part's bounds, and gives its origin.
-    fn record(
-        &mut self,
-        part: Part,
-        fate: Fate,
-        mut reached: Option<Reached>,
-        path: Path,
-    ) -> Result<Origin, Stop> {
+    /// The finding for a part's bounds, which is added with this fate unless there is one.
+    fn finding(&mut self, part: Part, fate: Fate) -> Result<&mut Finding, Stop> {
         let (sets, catalog) = (&mut *self.context.sets, self.context.catalog);
         sets.poll(0)?;
         let (branch, flaw) =
@@ -184,13 +222,7 @@ impl Faulty<'_, '_> {
             };
         let command = &catalog.commands[part.command as usize];
         let origin = branch.map_or(command.origin, |branch| command.branches[branch]);
-        if let Some(Problem::NoDistribution { reached: known, .. }) =
-            self.findings.remove(&origin).map(|finding| finding.problem)
-        {
-            reached = reached.or(known);
-        }
-        let problem = Problem::NoDistribution { flaw, fate, reached };
-        self.findings.insert(origin, Finding { origin: Some(origin), problem, example: Some(path) });
-        Ok(origin)
+        let problem = Problem::NoDistribution { flaw, fate, reached: None };
+        Ok(self.findings.entry(origin).or_insert(Finding { origin: Some(origin), problem, example: None }))
     }
 }

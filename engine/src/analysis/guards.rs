@@ -5,12 +5,9 @@ use std::collections::BTreeMap;
 use paramata_model::{Budget, ModelKind, Origin};
 
 use super::{Analysis, Explored};
-use crate::explore::{Move, Node, Space};
+use crate::explore::{Move, Node, Route, Space};
 use crate::system::ShapeId;
 use crate::{Overlap, Path};
-
-/// Finding a path takes as long as the path is, so only this many overlaps get one.
-const MAX_EXAMPLES: usize = 16;
 
 impl Analysis {
     /// In a chain, each command that can fire in the same state as an earlier one of its module.
@@ -23,7 +20,7 @@ impl Analysis {
         };
         let (space, commands) = (&untimed.space, &untimed.space.catalog().commands);
         let overlap = |(rank, (later, (earlier, node))): (usize, (u32, (u32, Node)))| {
-            let example: Option<Path> = (rank < MAX_EXAMPLES && budget.poll().is_ok())
+            let example: Option<Path> = (rank < Route::MAX_EXAMPLES && budget.poll().is_ok())
                 .then(|| space.spell(&space.graph.route_to(node)));
             let guards = [earlier, later].map(|command| commands[command as usize].guard);
             Overlap { guards, state: space.show(node), example }

@@ -5,9 +5,9 @@ use paramata_model::{BinaryOp, Budget, Direction, Expr, Filter, Measure, Method,
 use crate::answer::Halt;
 use crate::explore::Graph;
 use crate::probability::{Evaluator, Failure, Parametric, Precision, Rows, Source, Task, Weights, evaluate};
-use crate::{Answer, Status};
+use crate::{Answer, Caveat, Status};
 
-/// How probabilities are worked out.
+/// How answers are worked out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
@@ -15,11 +15,13 @@ pub struct Options {
     pub method: Method,
     /// The share of the parameters' box that a partition is to classify.
     pub coverage: f64,
+    /// Whether the search for faults may take the whole budget, even where the states may never end.
+    pub seeks_all_faults: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { method: Method::Auto, coverage: 0.95 }
+        Options { method: Method::Auto, coverage: 0.95, seeks_all_faults: false }
     }
 }
 
@@ -75,11 +77,17 @@ pub(super) fn answer(
     };
     let (measure, threshold) = single_operator(formula, source.initial() == 1).ok_or_else(too_deep)?;
     let mut operands = Evaluator::new(source, Precision::Exact, budget.clone());
+    let shrunk = |is_shrunk: bool| Vec::from_iter(is_shrunk.then_some(Caveat::ShrunkRanges));
     let work = |Prepared { graph, task, weights, rows }: Prepared<'_>| {
         let parametric = Parametric::new((graph, task, weights, rows), parameters, budget)?;
         let Some((op, bound)) = threshold else {
-            let quantity = Some(parametric.range()?);
-            return Ok(Answer { quantity, method: "parameter lifting", ..Answer::unknown(Status::Complete) });
+            let (quantity, stop) = parametric.range()?;
+            return Ok(Answer {
+                quantity: Some(quantity),
+                caveats: shrunk(quantity.is_shrunk),
+                method: "parameter lifting",
+                ..Answer::unknown(stop.map_or(Status::Complete, Status::Partial))
+            });
         };
         let (partition, halt) = parametric.partition(op, bound, options.coverage);
         let accepting = partition.regions.iter().find(|region| region.holds == Some(true));
@@ -88,6 +96,7 @@ pub(super) fn answer(
         Ok(Answer {
             holds: (witness.is_some() || is_never).then_some(!is_never),
             witness,
+            caveats: shrunk(partition.is_shrunk),
             partition: Some(partition),
             method: "parameter lifting and partitioning",
             ..Answer::unknown(halt.map_or(Status::Complete, Status::from))

@@ -1,18 +1,22 @@
 //! The engine's way in: one model, explored once, and asked many questions.
 
+mod attempts;
 mod explicit;
 mod faulty;
 mod guards;
 mod implementation;
 mod measure;
+mod normal_form;
 mod publish;
 mod sketch;
 mod starts;
 mod stepwise;
+mod survey;
 mod timed;
 mod untimed;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use paramata_model::{Budget, Expr, Focus, Horizon, Model, ModelKind, Query, Rational, Start, Stop, UnaryOp};
 
@@ -24,11 +28,15 @@ use crate::system::graphs::GraphSystem;
 use crate::system::processes::{self, ProcessSystem};
 use crate::system::{Network, TimedSystem};
 use crate::{Answer, Finding, Implementation};
+use attempts::{Question, Unfinished};
 pub use explicit::state_graph;
+use faulty::Faults;
 pub use measure::Options;
+use normal_form::normal_form;
 pub use sketch::{Arrow, Sketch, SketchState, sketch};
 use starts::Starts;
 use stepwise::Stepwise;
+pub use survey::Survey;
 pub use timed::Induced;
 use timed::{Clocked, Timed};
 use untimed::Untimed;
@@ -37,10 +45,18 @@ const NO_START: &str = "a question about processes must name one";
 const FAULTY: &str = "the model has errors that show when it runs; fix them first";
 
 /// A model with its explored states. What one question proves is kept for the next.
+///
+/// A question says that the time ran out only once its budget has none left. If its budget has a deadline, it first
+/// goes on with whatever lacked time before, be that exploring or an earlier attempt at the same question.
 pub struct Analysis {
     model: Arc<Model>,
+    /// The process that it is about, as a part of the analysis of a model of processes.
+    start: Option<Start>,
     /// Or why exploring could not start.
     explored: Result<Explored, Halt>,
+    unfinished: Unfinished,
+    /// While exploring lacks time: the inspected findings, and the last full account of the faults.
+    explained: Option<(Vec<Finding>, Faults)>,
 }
 
 enum Explored {
@@ -52,7 +68,42 @@ enum Explored {
 impl Analysis {
     /// Explores the model's states, as far as part of the budget allows.
     pub fn new(model: Arc<Model>, budget: &Budget) -> Analysis {
-        Analysis { explored: Explored::new(&model, None, budget), model }
+        Analysis::from_start(model, None, budget)
+    }
+
+    fn from_start(model: Arc<Model>, start: Option<Start>, budget: &Budget) -> Analysis {
+        let explored = Explored::new(&model, start.as_ref(), budget);
+        Analysis { model, start, explored, unfinished: Unfinished::default(), explained: None }
+    }
+
+    /// Has the work that lacked time go on.
+    fn resume(&mut self, budget: &Budget) {
+        match self.explored.as_mut().map(|explored| explored.within(budget)) {
+            Ok(Explored::Untimed(untimed)) => untimed.resume(budget),
+            Ok(Explored::Timed(timed)) => timed.resume(),
+            Ok(Explored::Processes(starts)) => {
+                starts.explored.iter_mut().for_each(|(_, analysis)| analysis.resume(budget));
+            }
+            Err(Halt::Stopped(Stop::Time)) => {
+                self.explored = Explored::new(&self.model, self.start.as_ref(), budget);
+            }
+            Err(_) => {}
+        }
+    }
+
+    fn has_fault(&self) -> bool {
+        self.explored.as_ref().is_ok_and(Explored::has_fault)
+    }
+
+    /// Whether a fault of the model leaves this query without a meaning. As exploring goes on, that can come to light
+    /// after the query was answered.
+    pub fn has_fault_for(&self, query: &Query) -> bool {
+        match (&self.explored, query) {
+            (Ok(Explored::Processes(starts)), Query::From(start, _)) => {
+                starts.explored.iter().any(|(known, analysis)| known == start && analysis.has_fault())
+            }
+            _ => self.has_fault(),
+        }
     }
 
     /// The number of reachable states of an untimed model, or of graphs up to isomorphism, if all were explored and
@@ -72,7 +123,7 @@ impl Analysis {
             Ok(Explored::Timed(timed)) => timed.halt.as_ref().and_then(Halt::stop),
             Ok(Explored::Processes(starts)) => {
                 let stops = starts.explored.iter().filter_map(|(_, analysis)| analysis.stop());
-                stops.max_by_key(|stop| *stop == Stop::Cancelled)
+                stops.max_by_key(|stop| (*stop == Stop::Cancelled, *stop == Stop::Time))
             }
             Err(halt) => halt.stop(),
         }
@@ -98,6 +149,10 @@ impl Analysis {
 
     /// The valuations under which the model has an implementation.
     pub fn consistency(&mut self, budget: &Budget) -> Answer {
+        self.persist(&Question::Consistency, budget, |this| this.attempt_consistency(budget))
+    }
+
+    fn attempt_consistency(&mut self, budget: &Budget) -> Answer {
         self.ask(budget, |explored| match explored {
             Explored::Untimed(untimed) => Ok(untimed.consistency()),
             Explored::Timed(timed) => Ok(timed.consistency()),
@@ -110,9 +165,11 @@ impl Analysis {
     /// They include those of [`consistency`](Analysis::consistency), and equal them once `steps` passes the
     /// length of the longest simple path.
     pub fn consistency_for(&mut self, steps: u32, budget: &Budget) -> Answer {
-        self.ask(budget, |explored| match explored {
-            Explored::Untimed(untimed) => Ok(untimed.consistency_for(steps.min(u32::MAX - 1))),
-            _ => Err(Halt::Unsupported("n-step consistency is for untimed models".to_owned())),
+        self.persist(&Question::ConsistencyFor(steps), budget, |this| {
+            this.ask(budget, |explored| match explored {
+                Explored::Untimed(untimed) => Ok(untimed.consistency_for(steps.min(u32::MAX - 1))),
+                _ => Err(Halt::Unsupported("n-step consistency is for untimed models".to_owned())),
+            })
         })
     }
 
@@ -126,9 +183,19 @@ impl Analysis {
         if let (Ok(Explored::Processes(starts)), Query::From(start, query)) = (&mut self.explored, query) {
             return starts.analysis(start, budget).answer_with(query, options, budget);
         }
-        if let Some(exact) = with_counters_kept(&self.model, &query.expressions()) {
-            return Analysis::new(exact.into(), budget).answer_with(query, options, budget);
+        let normal = if let Query::Formula(formula) = query { normal_form(formula) } else { None };
+        let query = normal.as_ref().unwrap_or(query);
+        let question = Question::Query(query.clone(), options);
+        if let Some(exact) =
+            with_counters_kept(&self.model, &query.expressions()).filter(|_| !self.has_fault())
+        {
+            let answer = Analysis::new(exact.into(), budget).answer_with(query, options, budget);
+            return self.unfinished.best(&question, answer, budget);
         }
+        self.persist(&question, budget, |this| this.attempt(query, options, budget))
+    }
+
+    fn attempt(&mut self, query: &Query, options: Options, budget: &Budget) -> Answer {
         let model = self.model.clone();
         self.ask(budget, |explored| {
             if let Some(defect) =
@@ -139,7 +206,7 @@ impl Analysis {
             match (explored, query) {
                 (Explored::Processes(_), _) => Err(measure::unsupported(NO_START)),
                 (Explored::Untimed(untimed), Query::Formula(formula)) => {
-                    let source = Stepwise::new(&model, &untimed.space, &mut untimed.sets)?;
+                    let source = Stepwise::new(&model, &untimed.space, formula, &mut untimed.sets)?;
                     measure::answer(&source, formula, &model.parameters, options, &untimed.sets.budget)
                 }
                 (Explored::Untimed(untimed), _) => untimed.answer(&Reachability::new(query)?),
@@ -168,12 +235,7 @@ impl Analysis {
     /// The model's faults: those that [`inspect`](crate::inspect) finds, now with what follows from each, and
     /// those that show only in some state.
     pub fn findings(&mut self, inspected: &[Finding], budget: &Budget) -> Vec<Finding> {
-        match self.explored.as_mut().map(|explored| explored.within(budget)) {
-            Ok(Explored::Untimed(untimed)) => untimed.findings(inspected),
-            Ok(Explored::Timed(timed)) => timed.findings(inspected),
-            Ok(Explored::Processes(starts)) => starts.findings(inspected, budget),
-            Err(_) => inspected.to_vec(),
-        }
+        self.faults(inspected, Options::default(), budget).findings
     }
 
     /// An implementation under a valuation, which gives each parameter a value.
@@ -212,7 +274,11 @@ impl Analysis {
             let answer = if explored.has_fault() { Err(faulty()) } else { question(explored.within(budget)) };
             if explored.has_fault() { Err(faulty()) } else { answer }
         });
-        answer.unwrap_or_else(|halt| Answer::unknown(halt.into()))
+        let mut answer = answer.unwrap_or_else(|halt| Answer::unknown(halt.into()));
+        if let Ok(Explored::Untimed(untimed)) = &self.explored {
+            answer.note_search(untimed.space.stop, untimed.space.graph.expanded().len());
+        }
+        answer
     }
 }
 
@@ -279,6 +345,14 @@ impl Explored {
         }
     }
 
+    fn set_grace(&mut self, grace: Duration) {
+        match self {
+            Explored::Untimed(untimed) => untimed.sets.grace = grace,
+            Explored::Timed(timed) => timed.sets.grace = grace,
+            Explored::Processes(_) => {}
+        }
+    }
+
     fn within(&mut self, budget: &Budget) -> &mut Explored {
         match self {
             Explored::Untimed(untimed) => untimed.sets.budget = budget.beside(untimed.space.bytes()),
@@ -299,20 +373,20 @@ fn valuations(model: &Model, budget: &Budget) -> Result<Sets, Halt> {
 }
 
 /// A query as the question whether a goal can be reached.
-struct Reachability<'a> {
-    through: &'a Expr,
+#[derive(Clone, PartialEq)]
+struct Reachability {
+    through: Expr,
     goal: Expr,
-    within: Option<&'a Horizon>,
+    within: Option<Horizon>,
     /// The query holds where there is an implementation and none reaches the goal.
     is_negated: bool,
     focus: Focus,
 }
 
-impl<'a> Reachability<'a> {
-    fn of(goal: &Expr, is_negated: bool) -> Reachability<'a> {
-        static ANYWHERE: Expr = Expr::TRUE;
+impl Reachability {
+    fn of(goal: &Expr, is_negated: bool) -> Reachability {
         Reachability {
-            through: &ANYWHERE,
+            through: Expr::TRUE,
             goal: goal.clone(),
             within: None,
             is_negated,
@@ -320,16 +394,18 @@ impl<'a> Reachability<'a> {
         }
     }
 
-    fn new(query: &'a Query) -> Result<Reachability<'a>, Halt> {
+    fn new(query: &Query) -> Result<Reachability, Halt> {
         Ok(match query {
-            Query::Reach { through, goal, within } => {
-                Reachability { through, within: within.as_ref(), ..Reachability::of(goal, false) }
-            }
+            Query::Reach { through, goal, within } => Reachability {
+                through: through.clone(),
+                within: within.clone(),
+                ..Reachability::of(goal, false)
+            },
             Query::Invariant { safe: Expr::Unary(UnaryOp::Not, goal), within } => {
-                Reachability { within: within.as_ref(), ..Reachability::of(goal, true) }
+                Reachability { within: within.clone(), ..Reachability::of(goal, true) }
             }
             Query::Invariant { safe, within } => Reachability {
-                within: within.as_ref(),
+                within: within.clone(),
                 ..Reachability::of(&Expr::unary(UnaryOp::Not, safe.clone()), true)
             },
             Query::DeadlockFree => Reachability::of(&Expr::Deadlock, true),

@@ -1,9 +1,11 @@
 //! From what the solvers proved to an answer.
 
+use paramata_model::Stop;
+
 use crate::answer::Halt;
 use crate::consistency::Bracket;
 use crate::parameters::{SetId, Sets};
-use crate::{Answer, Status};
+use crate::{Answer, Caveat, Status};
 
 const NOT_LINEAR: &str = "the answer depends on bounds that are not linear in the parameters; give some of \
     the parameters values with `@const` or `--const`, or narrower ranges with `@param` or `--param`";
@@ -11,7 +13,7 @@ const NOT_LINEAR: &str = "the answer depends on bounds that are not linear in th
 /// `halt` is what ended the exploration early, if anything did.
 pub(super) fn publish(
     sets: &mut Sets,
-    Bracket { inner, outer, stop }: Bracket,
+    Bracket { inner, outer, stop, is_abandoned }: Bracket,
     halt: Option<Halt>,
     method: &'static str,
 ) -> Answer {
@@ -25,7 +27,9 @@ pub(super) fn publish(
     let holds = (inner != SetId::NONE || outer == SetId::NONE).then_some(inner != SetId::NONE);
     let inner = sets.publish(inner);
     let outer = if status == Status::Complete { inner.clone() } else { sets.publish(outer) };
+    let is_enough = is_abandoned && holds.is_some() && status == Status::Partial(Stop::Time);
     Answer {
+        caveats: Vec::from_iter(is_enough.then_some(Caveat::ManyParameters)),
         status,
         holds,
         inner,

@@ -9,6 +9,7 @@ use crate::Status;
 use crate::answer::Halt;
 use crate::distribution::Interval;
 use crate::explore::{Automaton, Graph, Merge, NOWHERE, Node, Setting, Space, ZoneGraph};
+use crate::policy::Share;
 use crate::system::Catalog;
 
 /// What exploring may take for each state that is asked for.
@@ -74,7 +75,7 @@ pub fn sketch(
             let mut automaton = Automaton::new(system, budget)?;
             let settings = vec![Setting::Open; model.parameters.len()];
             let mut zones = ZoneGraph::new(&automaton, &sets, settings, Merge::Equal, None);
-            let halt = zones.grow(&mut automaton, &mut sets, limit, &budget.time_share(50)).err();
+            let halt = zones.grow(&mut automaton, &mut sets, limit, &Share::HALF.of(budget)).err();
             halt.filter(|_| zones.graph.expanded().is_empty()).map_or(Ok(()), Err)?;
             let clock =
                 |index: usize| model.clocks.get(index).cloned().unwrap_or_else(|| format!("x{}", index + 1));

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use paramata_model::{Budget, Model, Start};
 
+use super::faulty::Faults;
 use super::publish::publish;
-use super::{Analysis, Explored, valuations};
+use super::{Analysis, Options, valuations};
 use crate::answer::Halt;
 use crate::consistency::Bracket;
 use crate::parameters::SetId;
-
+use crate::policy::Share;
 use crate::{Answer, Finding, Problem};
 
 pub(super) struct Starts {
@@ -28,8 +29,9 @@ impl Starts {
         let known = self.explored.iter().position(|(known, _)| known == start).unwrap_or(self.explored.len());
         if known == self.explored.len() {
             let held = self.explored.iter().map(|(_, analysis)| analysis.bytes()).sum();
-            let explored = Explored::new(&self.model, Some(start), &budget.beside(held));
-            self.explored.push((start.clone(), Analysis { model: self.model.clone(), explored }));
+            let analysis =
+                Analysis::from_start(self.model.clone(), Some(start.clone()), &budget.beside(held));
+            self.explored.push((start.clone(), analysis));
         }
         &mut self.explored[known].1
     }
@@ -45,19 +47,23 @@ impl Starts {
     }
 
     /// The faults of all the model's own starts, each kind once for each place.
-    pub fn findings(&mut self, inspected: &[Finding], budget: &Budget) -> Vec<Finding> {
-        let (mut all, starts) = (
-            inspected.to_vec(),
-            self.model.processes.as_ref().map(|it| it.starts.clone()).unwrap_or_default(),
-        );
+    pub fn findings(&mut self, inspected: &[Finding], options: Options, budget: &Budget) -> Faults {
+        let mut all = Faults { findings: inspected.to_vec(), caveats: Vec::new() };
+        let starts = self.model.processes.as_ref().map(|it| it.starts.clone()).unwrap_or_default();
         for (done, start) in starts.iter().enumerate() {
-            let budget = budget.time_share((100 / (starts.len() - done) as u32).max(1));
-            for finding in self.analysis(start, &budget).findings(&[], &budget) {
+            let budget = Share::OneOf(starts.len() - done).of(budget);
+            let Faults { findings, caveats } = self.analysis(start, &budget).faults(&[], options, &budget);
+            for finding in findings {
                 let kind = |it: &Finding| (it.origin, std::mem::discriminant(&it.problem));
                 if finding.problem != Problem::NeverFires
-                    && all.iter().all(|known| kind(known) != kind(&finding))
+                    && all.findings.iter().all(|known| kind(known) != kind(&finding))
                 {
-                    all.push(finding);
+                    all.findings.push(finding);
+                }
+            }
+            for caveat in caveats {
+                if all.caveats.iter().all(|known| known.code() != caveat.code()) {
+                    all.caveats.push(caveat);
                 }
             }
         }

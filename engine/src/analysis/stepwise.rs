@@ -11,7 +11,7 @@ use crate::Answer;
 use crate::answer::Halt;
 use crate::consistency::{Assume, Context, Solver};
 use crate::explore::{Graph, Node, Space};
-use crate::parameters::Sets;
+use crate::parameters::{SetId, Sets};
 use crate::probability::{
     Earnings, Evaluator, Failure, Ledger, Product, Rows, Scheduler, Source, Task, Values, Weights,
 };
@@ -25,8 +25,18 @@ pub(super) struct Stepwise<'a> {
 }
 
 impl<'a> Stepwise<'a> {
-    pub fn new(model: &Model, space: &'a Space, sets: &mut Sets) -> Result<Stepwise<'a>, Halt> {
-        space.stop.map_or(Ok(()), Err)?;
+    pub fn new(
+        model: &Model,
+        space: &'a Space,
+        formula: &Expr,
+        sets: &mut Sets,
+    ) -> Result<Stepwise<'a>, Halt> {
+        // The states beyond a step bound matter only if implementations may have to keep away from some.
+        let is_enough = || {
+            space.graph.floor(None) == SetId::ALL
+                && look_ahead(formula).is_some_and(|steps| space.covers(steps))
+        };
+        space.stop.filter(|_| !is_enough()).map_or(Ok(()), Err)?;
         let (graph, catalog, budget) = (&space.graph, space.catalog(), &sets.budget.clone());
         let show = |node| Some(space.show(node));
         let (pruned, weights) = match Weights::new((model, graph, catalog), show, Product::OfBounds, budget) {
@@ -172,6 +182,31 @@ impl<'a> Stepwise<'a> {
             }
         }
         Earnings::new(nodes, moves)
+    }
+}
+
+/// How many steps from a state a formula looks, unless that has no bound or its operators are nested.
+fn look_ahead(formula: &Expr) -> Option<u64> {
+    let Expr::Measure(measure) = formula else {
+        return formula.operands().iter().try_fold(0, |most, operand| Some(look_ahead(operand)?.max(most)));
+    };
+    if measure.operands().into_iter().any(Expr::has_measure) {
+        return None;
+    }
+    let mut path = match &**measure {
+        Measure::Probability(_, path) => path,
+        Measure::Reward(_, _, RewardFormula::Cumulative(steps) | RewardFormula::Instantaneous(steps)) => {
+            return count(steps).ok();
+        }
+        _ => return None,
+    };
+    while let PathFormula::Not(inner) = path {
+        path = inner;
+    }
+    match path {
+        PathFormula::Next(_) => Some(1),
+        PathFormula::Until { within: Some(horizon), .. } => count(&horizon.limit).ok(),
+        _ => None,
     }
 }
 

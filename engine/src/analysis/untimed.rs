@@ -3,42 +3,62 @@
 use paramata_model::{Budget, Expr, Horizon, Model, Rational, Stop};
 
 use super::Reachability;
-use super::faulty::{self, Scene};
+use super::faulty::{self, Examples, Faults, Scene};
 use super::implementation::Builder;
 use super::publish::publish;
 use crate::answer::Halt;
 use crate::consistency::{self, Assume, Bounds, Bracket, Context, Solver, Solvers, Target};
-use crate::explore::{Node, Route, Space};
+use crate::explore::{Graph, Node, Route, Space};
 use crate::parameters::{SetId, Sets};
+use crate::policy::Share;
 use crate::system::Network;
-use crate::{Answer, Finding, Implementation, Path, Problem};
+use crate::{Answer, Caveat, Finding, Implementation, Path, Problem, Status};
 
 const BACKWARD: &str = "a greatest fixed point over the states, in exact arithmetic";
 const FORWARD: &str = "n-step consistency from the initial states, in exact arithmetic";
 const REACH: &str = "a least fixed point inside the consistent states, in exact arithmetic";
 
-/// The share of a budget that exploring may take, so that what it found can still be used.
-const EXPLORATION_TIME: u32 = 60;
+/// The percentage of the memory that exploring may take, so that what it found can still be used.
 const EXPLORATION_MEMORY: u32 = 45;
+/// The expanded nodes in the first prefix of a graph, and the factor by which each prefix exceeds the last.
+const FIRST_PREFIX: usize = 256;
+const PREFIX_GROWTH: usize = 16;
 
 pub(super) struct Untimed {
     pub space: Space,
     pub sets: Sets,
     solvers: Solvers,
+    /// What earlier attempts have proved of the model's consistency.
+    proved: Bracket,
+}
+
+fn for_exploring(budget: &Budget) -> Budget {
+    Share::HALF.of(budget).memory_share(EXPLORATION_MEMORY)
 }
 
 impl Untimed {
-    pub fn explore(network: Network, mut sets: Sets, budget: &Budget) -> Untimed {
-        let mut space = Space::explore(
-            Box::new(network),
-            &budget.time_share(EXPLORATION_TIME).memory_share(EXPLORATION_MEMORY),
-        );
-        if let Some(distributions) = space.system.all_distributions().filter(|_| space.stop.is_some()) {
-            let floor =
-                Bounds::new(Assume::Worst, None).all_admissible(&mut sets, space.catalog(), distributions);
-            space.graph.set_floor(floor.unwrap_or(SetId::NONE), Vec::new());
+    pub fn explore(network: Network, sets: Sets, budget: &Budget) -> Untimed {
+        let space = Space::explore(Box::new(network), &for_exploring(budget));
+        let mut untimed = Untimed { space, sets, solvers: Solvers::default(), proved: Bracket::UNKNOWN };
+        untimed.set_floor();
+        untimed
+    }
+
+    /// Goes on with the work that lacked time.
+    pub fn resume(&mut self, budget: &Budget) {
+        self.proved = self.proved.tightened(self.solvers.resume(), &mut self.sets).resumed();
+        if self.space.resume(&for_exploring(budget)) {
+            self.solvers = Solvers::default();
+            self.set_floor();
         }
-        Untimed { space, sets, solvers: Solvers::default() }
+    }
+
+    fn set_floor(&mut self) {
+        let Untimed { space, sets, .. } = self;
+        if let Some(all) = space.system.all_distributions().filter(|_| space.stop.is_some()) {
+            let floor = Bounds::new(Assume::Worst, None).all_admissible(sets, space.catalog(), all);
+            space.graph.set_floor(floor.unwrap_or(space.graph.floor(None)), Vec::new());
+        }
     }
 
     /// Whether the model has no meaning in some state, so that no answer would have one.
@@ -59,9 +79,13 @@ impl Untimed {
         publish(&mut self.sets, bracket, self.space.stop.map(Halt::from), method)
     }
 
-    pub fn consistency(&mut self) -> Answer {
+    fn consistent(&mut self) -> Bracket {
         let (solvers, mut context) = self.parts();
-        let bracket = solvers.consistent(&mut context);
+        solvers.consistent(&mut context).tightened(self.proved, &mut self.sets)
+    }
+
+    pub fn consistency(&mut self) -> Answer {
+        let bracket = self.consistent();
         self.publish(bracket, BACKWARD)
     }
 
@@ -70,11 +94,31 @@ impl Untimed {
         self.publish(bracket, FORWARD)
     }
 
-    pub fn answer(&mut self, question: &Reachability<'_>) -> Result<Answer, Halt> {
-        let target = self.target(question)?;
-        let (solvers, mut context) = self.parts();
-        let (consistent, reached) =
-            (solvers.consistent(&mut context), solvers.reached(&mut context, &target, question.is_negated));
+    pub fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
+        // A graph that is cut off is as large as the budget allowed, and what settles the question may lie near its start.
+        let most =
+            if self.space.stop.is_some() { self.space.graph.expanded().len() / PREFIX_GROWTH } else { 0 };
+        let sizes = std::iter::successors(Some(FIRST_PREFIX), |size| size.checked_mul(PREFIX_GROWTH));
+        for size in sizes.take_while(|size| *size <= most) {
+            let budget = Share::Aid.of(&self.sets.budget);
+            let whole = std::mem::replace(&mut self.sets.budget, budget);
+            let answer = self.answer_on(Some(&self.space.graph.prefix(size)), question);
+            self.sets.budget = whole;
+            if answer.as_ref().is_ok_and(|it| it.status == Status::Complete) {
+                return answer;
+            }
+        }
+        self.answer_on(None, question)
+    }
+
+    /// The answer from a prefix of the graph, or else from all of it.
+    fn answer_on(&mut self, prefix: Option<&Graph>, question: &Reachability) -> Result<Answer, Halt> {
+        let (graph, mut own) = (prefix.unwrap_or(&self.space.graph), Solvers::default());
+        let target = self.target(question, graph.len())?;
+        let solvers = if prefix.is_some() { &mut own } else { &mut self.solvers };
+        let context = &mut Context { graph, catalog: self.space.catalog(), sets: &mut self.sets };
+        let consistent = solvers.consistent(context).tightened(self.proved, context.sets);
+        let reached = solvers.reached(context, &target, question.is_negated);
         // Where each initial state reaches the goal, each is consistent.
         let is_from_each = !question.is_negated;
         let consistent = match is_from_each && consistent.inner != consistent.outer {
@@ -88,15 +132,17 @@ impl Untimed {
         if question.wants_path(&answer) {
             // A path is a courtesy, and the answer stands without it.
             let shown = consistent.and(reached, &mut self.sets).inner;
-            let route = self.parts().1.share(20, |context| consistency::route_to(context, shown, &target));
+            let (graph, share) = (prefix.unwrap_or(&self.space.graph), Share::Evidence(self.sets.grace));
+            let mut context = Context { graph, catalog: self.space.catalog(), sets: &mut self.sets };
+            let route = context.share(share, |context| consistency::route_to(context, shown, &target));
             answer.path = route.ok().flatten().map(|(route, _)| self.space.spell(&route));
         }
         Ok(answer)
     }
 
-    fn target(&self, question: &Reachability<'_>) -> Result<Target, Halt> {
+    fn target(&self, question: &Reachability, nodes: usize) -> Result<Target, Halt> {
         let satisfying = |condition: &Expr| {
-            self.space.satisfying(condition, &self.sets.budget)?.map_err(|(node, error)| {
+            self.space.satisfying_among(nodes, condition, &self.sets.budget)?.map_err(|(node, error)| {
                 Halt::Unsupported(format!(
                     "the property has no value in state {}: {error}",
                     self.space.show(node)
@@ -104,8 +150,8 @@ impl Untimed {
             })
         };
         let goal = satisfying(&question.goal)?.into_iter().map(SetId::from_truth).collect();
-        let steps = question.within.map_or(Ok(Some(u64::MAX)), last_step)?;
-        Ok(Target { through: satisfying(question.through)?, goal, beyond: Vec::new(), steps })
+        let steps = question.within.as_ref().map_or(Ok(Some(u64::MAX)), last_step)?;
+        Ok(Target { through: satisfying(&question.through)?, goal, beyond: Vec::new(), steps })
     }
 
     pub fn implementation(
@@ -122,13 +168,15 @@ impl Untimed {
         Ok(Some(Builder::new(model, &chain, context).finish(|node| self.space.show(node))))
     }
 
-    pub fn findings(&mut self, inspected: &[Finding]) -> Vec<Finding> {
+    pub fn findings(&mut self, inspected: &[Finding]) -> Faults {
+        let consistent = self.consistent();
         let (space, has_fault) = (&self.space, self.has_fault());
         let path_to = |node| space.spell(&space.graph.route_to(node));
+        let mut examples = Examples::default();
         let faults = space.faults.iter().map(|(origin, (problem, node))| Finding {
             origin: Some(*origin),
             problem: problem.clone(),
-            example: node.map(path_to),
+            example: node.filter(|_| examples.admits(problem)).map(path_to),
         });
         let mut findings: Vec<Finding> = faults.collect();
         if findings.is_empty() && has_fault {
@@ -144,9 +192,10 @@ impl Untimed {
             });
         }
         let mut context = Context { graph: &space.graph, catalog: space.catalog(), sets: &mut self.sets };
-        let consistent = self.solvers.consistent(&mut context);
-        findings.extend(faulty::commands(&mut context, space, consistent, consistent, inspected, !has_fault));
-        findings
+        let (commands, stop) =
+            faulty::commands(&mut context, space, consistent, consistent, inspected, !has_fault);
+        findings.extend(commands);
+        Faults { findings, caveats: Vec::from_iter(stop.map(Caveat::UnexplainedFaults)) }
     }
 }
 

@@ -16,9 +16,11 @@ use crate::system::Part;
 pub(crate) struct Blame {
     pub part: Part,
     pub valuation: Vec<Rational>,
-    pub route: Route,
-    /// The position of its move at the end of the route.
+    /// Where it is enabled, and the position of its move there.
+    pub node: Node,
     pub position: usize,
+    /// The way there, for the first [`Route::MAX_EXAMPLES`] commands.
+    pub route: Option<Route>,
 }
 
 /// How an implementation keeps off a route.
@@ -56,7 +58,7 @@ pub(crate) fn blame(
         let found = Solver::solved_at(Assume::Best, &valuation, context)?.unavoidable(context, &valuation)?;
         let mut escapes = Vec::new();
         for blame in found.values() {
-            let enabled = context.graph.move_at(blame.route.end(context.graph), blame.position).enabled;
+            let enabled = context.graph.move_at(blame.node, blame.position).enabled;
             let disabled = context.sets.without(SetId::ALL, enabled)?;
             escapes.push(context.sets.or(admissible[blame.part.distribution as usize], disabled)?);
         }
@@ -113,12 +115,12 @@ impl Solver {
                         catalog.distribution(part),
                     )?;
                     if admissible == SetId::NONE && !blamed.contains_key(&part.command) {
-                        let route = Route::back_from(source, |node| {
-                            arrivals[&node].clone().map(|(edge, why)| (edge, Some(why)))
-                        });
+                        let arrival = |node| arrivals[&node].clone().map(|(edge, why)| (edge, Some(why)));
+                        let route =
+                            (blamed.len() < Route::MAX_EXAMPLES).then(|| Route::back_from(source, arrival));
                         blamed.insert(
                             part.command,
-                            Blame { part, valuation: valuation.to_vec(), route, position },
+                            Blame { part, valuation: valuation.to_vec(), node: source, position, route },
                         );
                     }
                 }

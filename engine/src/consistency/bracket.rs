@@ -1,10 +1,13 @@
 //! Running the solvers under both assumptions, so that their results bracket the truth.
 
+use std::time::{Duration, Instant};
+
 use paramata_model::Stop;
 
 use super::search::Aim;
 use super::{Assume, Context, Forward, Solver, Target};
 use crate::parameters::{SetId, Sets};
+use crate::policy::Share;
 
 /// Sets between which the true one lies.
 #[derive(Clone, Copy)]
@@ -13,13 +16,21 @@ pub(crate) struct Bracket {
     pub outer: SetId,
     /// What cut the work short.
     pub stop: Option<Stop>,
+    /// Whether the work on a whole set was given up while time was left.
+    pub is_abandoned: bool,
 }
 
 impl Bracket {
-    pub const UNKNOWN: Bracket = Bracket { inner: SetId::NONE, outer: SetId::ALL, stop: None };
+    pub const UNKNOWN: Bracket =
+        Bracket { inner: SetId::NONE, outer: SetId::ALL, stop: None, is_abandoned: false };
 
     pub fn exactly(set: SetId) -> Bracket {
-        Bracket { inner: set, outer: set, stop: None }
+        Bracket { inner: set, outer: set, ..Bracket::UNKNOWN }
+    }
+
+    /// The sets alone, for work that goes on from them.
+    pub fn resumed(self) -> Bracket {
+        Bracket { inner: self.inner, outer: self.outer, ..Bracket::UNKNOWN }
     }
 
     /// The result's value. If there is none, the reason is noted.
@@ -62,6 +73,7 @@ impl Bracket {
         combine: impl FnOnce(&mut Sets) -> Result<(SetId, SetId), Stop>,
     ) -> Bracket {
         self.stop = self.stop.or(other.stop);
+        self.is_abandoned |= other.is_abandoned;
         if let Some((inner, outer)) = self.note(sets.with_grace(combine)) {
             (self.inner, self.outer) = (inner, outer);
         }
@@ -75,11 +87,26 @@ pub(crate) struct Solvers {
     worst: Solver,
     /// The graph's consistency, once solving it was tried.
     consistent: Option<Bracket>,
+    /// Some of the consistent valuations, once the search for one has found them.
+    some: SetId,
+    /// The time that the whole set of them has had.
+    spent: Duration,
+    /// Whether a whole set was given up, and whether a question then proved to need it.
+    has_abandoned: bool,
+    is_patient: bool,
 }
 
 impl Default for Solvers {
     fn default() -> Solvers {
-        Solvers { best: Solver::new(Assume::Best), worst: Solver::new(Assume::Worst), consistent: None }
+        Solvers {
+            best: Solver::new(Assume::Best),
+            worst: Solver::new(Assume::Worst),
+            consistent: None,
+            some: SetId::NONE,
+            spent: Duration::ZERO,
+            has_abandoned: false,
+            is_patient: false,
+        }
     }
 }
 
@@ -89,19 +116,32 @@ impl Solvers {
         context.graph.is_whole() && !self.best.has_guessed()
     }
 
-    /// The graph's consistency. Work that was stopped is taken up again only if it was cancelled.
+    /// Has the work on consistency go on if it lacked time. Gives what it has proved so far.
+    pub fn resume(&mut self) -> Bracket {
+        let known = self.consistent.unwrap_or(Bracket::UNKNOWN);
+        self.is_patient |= known.is_abandoned || self.has_abandoned;
+        self.consistent.take_if(|known| known.stop == Some(Stop::Time));
+        known.resumed()
+    }
+
+    /// The graph's consistency. Work that was stopped is taken up again only if it was cancelled, or is resumed.
     pub fn consistent(&mut self, context: &mut Context<'_>) -> Bracket {
         if let Some(known) = self.consistent.filter(|known| known.stop != Some(Stop::Cancelled)) {
             return known;
         }
-        let (mut bracket, mut some) = (Bracket::UNKNOWN, SetId::NONE);
-        match context.share(50, |context| self.scout(context, None)) {
-            Ok(Some(SetId::NONE)) => return *self.consistent.insert(Bracket::exactly(SetId::NONE)),
-            Ok(Some(found)) if self.is_certain(context) => some = found,
-            _ => {}
+        if self.some == SetId::NONE {
+            match context.share(Share::HALF, |context| self.scout(context, None)) {
+                Ok(Some(SetId::NONE)) => return *self.consistent.insert(Bracket::exactly(SetId::NONE)),
+                Ok(Some(found)) if self.is_certain(context) => self.some = found,
+                _ => {}
+            }
         }
-        let solved = context.for_whole_set(some != SetId::NONE, |context| self.best.solve(context));
+        let (mut bracket, some, start) = (Bracket::UNKNOWN, self.some, Instant::now());
+        let optional = (some != SetId::NONE && !self.is_patient).then_some(self.spent);
+        let (solved, is_late) = context.for_whole_set(optional, |context| self.best.solve(context));
+        self.spent += start.elapsed();
         let is_solved = bracket.note(solved).is_some();
+        bracket.is_abandoned = is_late && !is_solved;
         let outer = bracket.note(context.with_grace(|context| self.best.initial_value(context)));
         bracket.outer = outer.unwrap_or(SetId::ALL);
         debug_assert!(lies_within(some, bracket.outer, context.sets));
@@ -112,7 +152,7 @@ impl Solvers {
         } else if self.is_certain(context) {
             bracket.inner = outer.unwrap_or(some);
         } else if bracket.outer != SetId::NONE
-            && bracket.note(context.share(70, |context| self.worst.solve(context))).is_some()
+            && bracket.note(context.share(Share::Main, |context| self.worst.solve(context))).is_some()
         {
             bracket.inner = bracket
                 .note(context.with_grace(|context| self.worst.initial_value(context)))
@@ -145,11 +185,12 @@ impl Solvers {
     /// result speaks only of valuations that make the model consistent.
     pub fn reached(&mut self, context: &mut Context<'_>, target: &Target, from_any: bool) -> Bracket {
         let consistent = self.consistent(context);
-        let (mut bracket, mut some) = (Bracket { stop: consistent.stop, ..Bracket::UNKNOWN }, SetId::NONE);
+        let (mut bracket, mut some) =
+            (Bracket { inner: SetId::NONE, outer: SetId::ALL, ..consistent }, SetId::NONE);
         if consistent.outer == SetId::NONE {
             return Bracket::exactly(SetId::NONE);
         }
-        match context.share(50, |context| self.scout(context, Some((target, from_any)))) {
+        match context.share(Share::HALF, |context| self.scout(context, Some((target, from_any)))) {
             Ok(Some(SetId::NONE)) => return Bracket::exactly(SetId::NONE),
             Ok(Some(found)) if self.is_certain(context) => some = found,
             _ => {}
@@ -157,9 +198,13 @@ impl Solvers {
         if !self.best.is_solved {
             return Bracket { inner: some, ..bracket };
         }
-        let (found, is_all) = context.for_whole_set(some != SetId::NONE, |context| {
+        // Valuations that reach the target settle `holds` only where that is what is asked.
+        let optional = (some != SetId::NONE && !(from_any && self.is_patient)).then_some(Duration::ZERO);
+        let ((found, is_all), is_late) = context.for_whole_set(optional, |context| {
             reach(&mut self.best, context, target, from_any, &mut bracket)
         });
+        bracket.is_abandoned |= is_late && !is_all;
+        self.has_abandoned |= bracket.is_abandoned;
         if is_all {
             debug_assert!(lies_within(some, found, context.sets));
             bracket.outer = found;
@@ -219,7 +264,7 @@ fn reach(
 /// Improves the bounds when the fixed point is out of reach: by looking ever further from the initial nodes, and
 /// by trying one of the valuations that are left. Either ends by running out of time, with what it has kept.
 fn salvage(bracket: &mut Bracket, context: &mut Context<'_>) {
-    _ = context.share(50, |context| -> Result<(), Stop> {
+    _ = context.share(Share::HALF, |context| -> Result<(), Stop> {
         let mut forward = Forward::new(Assume::Best);
         for steps in 1..=context.graph.len() as u32 {
             let near = forward.consistent_for(context, steps)?;
@@ -230,7 +275,7 @@ fn salvage(bracket: &mut Bracket, context: &mut Context<'_>) {
         }
         Ok(())
     });
-    _ = context.share(50, |context| -> Result<(), Stop> {
+    _ = context.share(Share::HALF, |context| -> Result<(), Stop> {
         let Some(valuation) = context.sets.sample(bracket.outer)? else { return Ok(()) };
         if Solver::solved_at(Assume::Worst, &valuation, context)?.initial_value(context)? == SetId::ALL {
             bracket.inner = context.sets.only(&valuation)?;

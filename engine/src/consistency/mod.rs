@@ -22,10 +22,11 @@ mod witness;
 
 use std::time::Duration;
 
-use paramata_model::{Rational, Stop};
+use paramata_model::{Budget, Rational, Stop};
 
 use crate::explore::{Graph, Node};
 use crate::parameters::{SetId, Sets};
+use crate::policy::{self, Share};
 use crate::system::Catalog;
 pub(crate) use blame::{Blame, Escape, blame};
 pub(crate) use bounds::{Assume, Bounds};
@@ -56,24 +57,32 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Runs `work` on `percent` of the time that is left.
-    pub fn share<T>(&mut self, percent: u32, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
-        let Context { graph, catalog, .. } = *self;
-        let share = self.sets.budget.time_share(percent);
-        self.sets.with_budget(share, |sets| work(&mut Context { graph, catalog, sets }))
+    /// Runs `work` on a share of the time that is left.
+    pub fn share<T>(&mut self, share: Share, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
+        self.with_budget(share.of(&self.sets.budget), work)
     }
 
     /// Runs `work`, which is to find a whole set. Among many parameters that seldom ends unless it ends soon, so
-    /// it gets little time once it `is_optional`.
-    pub fn for_whole_set<T>(&mut self, is_optional: bool, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
-        let Context { graph, catalog, .. } = *self;
-        let share = self.sets.budget.time_share(70);
-        let is_brief = is_optional && self.sets.has_many_parameters();
-        let share = if is_brief { share.brief(Duration::from_secs(1), 4) } else { share };
-        self.sets.with_budget(share, |sets| work(&mut Context { graph, catalog, sets }))
+    /// it gets little time if it is optional, which comes with the time that it has had. The flag tells whether it
+    /// used that up.
+    fn for_whole_set<T>(
+        &mut self,
+        optional: Option<Duration>,
+        work: impl FnOnce(&mut Context<'_>) -> T,
+    ) -> (T, bool) {
+        let share = Share::Main.of(&self.sets.budget);
+        let spent = optional.filter(|_| self.sets.has_many_parameters());
+        let brief = spent.and_then(|spent| policy::for_optional_whole_set(&share, spent));
+        let result = self.with_budget(brief.clone().unwrap_or(share), work);
+        (result, brief.is_some_and(|brief| brief.poll() == Err(Stop::Time)))
     }
 
-    fn with_grace<T>(&mut self, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
+    fn with_budget<T>(&mut self, budget: Budget, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
+        let Context { graph, catalog, .. } = *self;
+        self.sets.with_budget(budget, |sets| work(&mut Context { graph, catalog, sets }))
+    }
+
+    pub fn with_grace<T>(&mut self, work: impl FnOnce(&mut Context<'_>) -> T) -> T {
         let Context { graph, catalog, .. } = *self;
         self.sets.with_grace(|sets| work(&mut Context { graph, catalog, sets }))
     }

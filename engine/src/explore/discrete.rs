@@ -30,22 +30,45 @@ impl Space {
             stop: None,
             faults: BTreeMap::new(),
         };
-        space.stop = space.search(budget).err();
-        space.states.close();
+        space.grow(budget);
         space
+    }
+
+    /// Goes on exploring, if the time ran out before. Tells whether it had.
+    pub fn resume(&mut self, budget: &Budget) -> bool {
+        let lacked_time = self.stop == Some(Stop::Time);
+        if lacked_time {
+            self.grow(budget);
+        }
+        lacked_time
+    }
+
+    fn grow(&mut self, budget: &Budget) {
+        self.stop = self.search(budget).err();
+        if self.stop != Some(Stop::Time) {
+            self.states.close();
+        }
+    }
+
+    /// Whether every state that this many steps can reach has all its moves.
+    pub fn covers(&self, steps: u64) -> bool {
+        let is_beyond = |node| self.graph.route_to(node).steps.len() as u64 > steps;
+        self.graph.has_all_initial() && self.graph.unexpanded().next().is_none_or(is_beyond)
     }
 
     fn search(&mut self, budget: &Budget) -> Result<(), Stop> {
         let mut moves = Moves::default();
-        self.system.initial_states(&mut moves.faults, budget, &mut |state| {
-            self.graph.reserve(1)?;
-            self.states.insert(state);
-            self.graph.add_node(None);
-            budget.poll_holding(self.states.bytes() + self.graph.bytes())
-        })?;
-        self.graph.finish_initial();
-        self.faults.extend(moves.faults.drain(..).map(|(origin, problem)| (origin, (problem, None))));
-
+        if !self.graph.has_all_initial() {
+            self.system.initial_states(&mut moves.faults, budget, &mut |state| {
+                self.graph.reserve(1)?;
+                if let (_, true) = self.states.insert(state) {
+                    self.graph.add_node(None);
+                }
+                budget.poll_holding(self.states.bytes() + self.graph.bytes())
+            })?;
+            self.graph.finish_initial();
+            self.faults.extend(moves.faults.drain(..).map(|(origin, problem)| (origin, (problem, None))));
+        }
         while let Some(node) = self.graph.unexpanded().next() {
             budget.admit(self.bytes())?;
             if node.is_multiple_of(32) || moves.leads.len() > 64 {
@@ -94,12 +117,22 @@ impl Space {
         condition: &Expr,
         budget: &Budget,
     ) -> Result<Result<Vec<bool>, (Node, EvaluationError)>, Stop> {
+        self.satisfying_among(self.graph.len(), condition, budget)
+    }
+
+    /// The same for the first `count` nodes.
+    pub fn satisfying_among(
+        &self,
+        count: usize,
+        condition: &Expr,
+        budget: &Budget,
+    ) -> Result<Result<Vec<bool>, (Node, EvaluationError)>, Stop> {
         if let Some(Ok(truth)) = condition.value().map(|value| value.to_bool()) {
-            return Ok(Ok(vec![truth; self.graph.len()]));
+            return Ok(Ok(vec![truth; count]));
         }
         let needs_moves = condition.contains(&|part| *part == Expr::Deadlock);
-        let known = if needs_moves { self.graph.expanded().end } else { self.graph.len() as Node };
-        let (mut test, mut truths) = (self.system.test(condition), vec![false; self.graph.len()]);
+        let known = if needs_moves { self.graph.expanded().end.min(count as Node) } else { count as Node };
+        let (mut test, mut truths) = (self.system.test(condition), vec![false; count]);
         for node in 0..known {
             if node.is_multiple_of(64) {
                 budget.poll()?;

@@ -61,6 +61,24 @@ impl Graph {
         self.has_all_initial() && self.unexpanded().is_empty()
     }
 
+    /// The graph as it was when this many nodes were expanded, which must be at least one.
+    pub fn prefix(&self, expanded: usize) -> Graph {
+        let nodes =
+            self.parents.partition_point(|parent| *parent == NOWHERE || (*parent as usize) < expanded);
+        let last = expanded as Node - 1;
+        let (moves, edges) = (self.move_range(last).end, self.edge_range(last).end);
+        Graph {
+            parents: self.parents[..nodes].to_vec(),
+            move_ends: self.move_ends[..expanded].to_vec(),
+            moves: self.moves[..moves].to_vec(),
+            targets: self.targets[..edges].to_vec(),
+            enabled: self.enabled[..moves.min(self.enabled.len())].to_vec(),
+            floor: (self.floor.0, Vec::new()),
+            predecessors: OnceLock::new(),
+            ..*self
+        }
+    }
+
     /// Says what is known of the nodes whose moves are not: of any, and of each unexpanded one in order.
     pub fn set_floor(&mut self, any: SetId, each: Vec<SetId>) {
         self.floor = (Some(any), each);

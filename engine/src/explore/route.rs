@@ -21,6 +21,8 @@ pub(crate) struct Route {
 impl Route {
     /// The most steps of a path that are spelt out.
     pub const MAX_STEPS: usize = 100;
+    /// Finding a route takes as long as the route is, so only this many findings of one kind get one.
+    pub const MAX_EXAMPLES: usize = 16;
 
     /// The route that ends in `end`, where `arrival` tells how each node on it but the first was reached.
     pub fn back_from(end: Node, arrival: impl Fn(Node) -> Option<(Edge, Option<Compulsion>)>) -> Route {

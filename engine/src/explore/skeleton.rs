@@ -3,7 +3,7 @@
 //! Every run of the automaton is a path here. So what cannot be reached here cannot be reached, and a location
 //! that is consistent here is consistent with any clock values.
 
-use paramata_model::Budget;
+use paramata_model::{Budget, Stop};
 use rustc_hash::FxHashMap;
 
 use super::{Automaton, Graph, Location, NOWHERE, Node};
@@ -25,17 +25,27 @@ pub(crate) struct Skeleton {
     pub locations: Vec<Location>,
     nodes: FxHashMap<Location, Node>,
     allowed: usize,
+    lacked_time: bool,
 }
 
 impl Skeleton {
     /// Explores until it has `most` locations, they or the budget run out, or a location cannot be worked out. It
-    /// goes on from an earlier call only if that ended for the first reason.
+    /// goes on from an earlier call only if that ended for the first reason, or was resumed.
     pub fn grow(&mut self, automaton: &mut Automaton, most: usize, budget: &Budget) {
         automaton.initial.iter().for_each(|location| _ = self.node(*location, None));
         if self.graph.len() >= self.allowed && most > self.allowed {
             self.allowed = most;
-            _ = self.search(automaton, most.min(MAX_LOCATIONS), budget);
+            self.lacked_time =
+                self.search(automaton, most.min(MAX_LOCATIONS), budget) == Err(Stop::Time.into());
         }
+    }
+
+    /// Lets the next call go on, if the time ran out. Tells whether it had.
+    pub fn resume(&mut self) -> bool {
+        if self.lacked_time {
+            self.allowed = 0;
+        }
+        std::mem::take(&mut self.lacked_time)
     }
 
     fn search(&mut self, automaton: &mut Automaton, most: usize, budget: &Budget) -> Result<(), Halt> {

@@ -17,10 +17,9 @@ use rustc_hash::FxHashMap;
 use super::{Outline, assumption, range_constraints};
 use crate::ParameterSet;
 use crate::interner::Interner;
+use crate::policy::GRACE;
 use crate::system::automata;
 
-/// How long putting a result into words may take after the budget has run out.
-const GRACE: Duration = Duration::from_millis(250);
 /// More parameters than this are many.
 const FEW: usize = 8;
 
@@ -56,6 +55,8 @@ pub(crate) struct Sets {
     bytes: usize,
     /// The budget of the work in hand.
     pub budget: Budget,
+    /// How long each step in putting a result into words may take after the budget has run out.
+    pub grace: Duration,
 }
 
 impl Sets {
@@ -101,6 +102,7 @@ impl Sets {
             shadows: FxHashMap::default(),
             bytes: 0,
             budget,
+            grace: GRACE,
         }))
     }
 
@@ -279,7 +281,7 @@ impl Sets {
 
     /// Runs `work` with a moment more than the budget has left, so that a proved result is not lost.
     pub fn with_grace<T>(&mut self, work: impl FnOnce(&mut Sets) -> T) -> T {
-        self.with_budget(self.budget.extended(GRACE), work)
+        self.with_budget(self.budget.extended(self.grace), work)
     }
 
     pub fn with_budget<T>(&mut self, budget: Budget, work: impl FnOnce(&mut Sets) -> T) -> T {
@@ -321,7 +323,7 @@ impl Sets {
     }
 
     fn show(&self, union: &Union, domain: &Polyhedron) -> String {
-        let description = union.describe(domain, &self.budget.extended(GRACE));
+        let description = union.describe(domain, &self.budget.extended(self.grace));
         description.unwrap_or_else(|_| Description::verbatim(union)).show(&self.names())
     }
 }

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use paramata_model::{Budget, Rational, Stop};
+use paramata_model::{Budget, Rational};
 
 use super::iterate::SMALL_BLOCK;
+use crate::answer::{Cap, Halt};
 
 /// One operation on longer numbers could not be interrupted in time.
 const MAX_BITS: u64 = 1 << 17;
@@ -18,7 +19,7 @@ pub(super) struct Equation {
 }
 
 /// The least solution, for factors that are positive and sum to at most 1 in each equation.
-pub(super) fn solve(mut equations: Vec<Equation>, budget: &Budget) -> Result<Vec<Rational>, Stop> {
+pub(super) fn solve(mut equations: Vec<Equation>, budget: &Budget) -> Result<Vec<Rational>, Halt> {
     let mut readers = vec![BTreeSet::new(); equations.len()];
     for (reader, equation) in equations.iter().enumerate() {
         equation.terms.keys().for_each(|unknown| _ = readers[*unknown].insert(reader));
@@ -35,7 +36,7 @@ pub(super) fn solve(mut equations: Vec<Equation>, budget: &Budget) -> Result<Vec
             queue.push(Reverse((cost, unknown)));
             continue;
         }
-        room = room.checked_sub(cost).ok_or(Stop::Time)?;
+        room = room.checked_sub(cost).ok_or(Halt::Capped(Cap::Density))?;
         let mut own = std::mem::take(&mut equations[unknown]);
         let leaving = Rational::ONE - own.terms.remove(&unknown).unwrap_or_default();
         if !leaving.is_zero() {
@@ -65,6 +66,6 @@ pub(super) fn solve(mut equations: Vec<Equation>, budget: &Budget) -> Result<Vec
     Ok(values)
 }
 
-pub(super) fn affordable(number: &Rational, bytes: usize, budget: &Budget) -> Result<(), Stop> {
-    if number.bits() > MAX_BITS { Err(Stop::Memory) } else { budget.poll_holding(bytes) }
+pub(super) fn affordable(number: &Rational, bytes: usize, budget: &Budget) -> Result<(), Halt> {
+    if number.bits() > MAX_BITS { Err(Halt::Capped(Cap::Digits)) } else { Ok(budget.poll_holding(bytes)?) }
 }

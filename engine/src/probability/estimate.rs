@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use paramata_model::{BinaryOp, EvaluationError, Expr, Rational, UnaryOp, Value};
 
 use super::number::{Enclosure, enclose};
+use crate::Caveat;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Estimate {
@@ -117,6 +118,17 @@ impl Estimate {
             Estimate::Exactly(_) => true,
             Estimate::Between([lower, upper], _) => upper - lower <= 1e-6 * lower.abs().min(upper.abs()),
             Estimate::Unknown => false,
+        }
+    }
+
+    /// Why no double comes near enough to this value, if it is known exactly and none does.
+    pub(super) fn beyond_doubles(&self) -> Option<Caveat> {
+        let Estimate::Exactly(Value::Real(exact)) = self else { return None };
+        let bounds = enclose(&exact.abs());
+        match bounds {
+            [_, f64::INFINITY] => Some(Caveat::Overflow),
+            [_, below] if !Estimate::Between(bounds, false).is_precise() => Some(Caveat::Underflow { below }),
+            _ => None,
         }
     }
 

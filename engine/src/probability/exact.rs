@@ -13,6 +13,7 @@ use super::number::outcome_values;
 use super::plan::{Known, Plan};
 use super::row::weighted;
 use super::{Earnings, Process, Scheduler};
+use crate::answer::Halt;
 
 struct Block<'a> {
     process: Process<'a>,
@@ -30,7 +31,7 @@ pub(super) fn solve_exactly(
     plan: &Plan,
     earnings: &Earnings,
     budget: &Budget,
-) -> Result<Vec<Rational>, Stop> {
+) -> Result<Vec<Rational>, Halt> {
     let mut values: Vec<Rational> = plan.known.iter().map(|it| i32::from(*it == Known::One).into()).collect();
     let (mut bytes, priced) = (0, earnings.priced());
     for (units, is_cyclic) in &plan.blocks {
@@ -79,7 +80,7 @@ impl<'a> Block<'a> {
         Ok(Block { process, plan, earnings, units, taken, points })
     }
 
-    fn solve(&mut self, values: &mut [Rational], budget: &Budget) -> Result<(), Stop> {
+    fn solve(&mut self, values: &mut [Rational], budget: &Budget) -> Result<(), Halt> {
         let scheduler_replies =
             !self.plan.is_reward && self.process.scheduler == Scheduler::Aiming(Direction::Min);
         loop {

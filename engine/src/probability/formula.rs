@@ -9,16 +9,16 @@ use super::iterate::Shortfall;
 use super::{Estimate, Precision, Values};
 use crate::answer::Halt;
 use crate::explore::Node;
-use crate::{Answer, Quantity, Status};
+use crate::policy::Share;
+use crate::{Answer, Caveat, Quantity, Status};
 
-/// Each is tried in turn, with this share of the time that is left, until the answer is precise.
-const ATTEMPTS: [(Precision, u32); 4] = [
-    (Precision::Enclosed(1e-7, [5_000, 10_000]), 100),
-    (FINE, 30),
-    (Precision::Exact, 70),
-    (Precision::Enclosed(1e-7, [usize::MAX; 2]), 100),
-];
+/// Each is tried in turn, until the answer is precise.
+const ATTEMPTS: [Precision; 4] =
+    [Precision::Enclosed(1e-7, [5_000, 10_000]), FINE, Precision::Exact, PATIENT];
+/// For an iteration that ends soon, but too near to a threshold.
 const FINE: Precision = Precision::Enclosed(1e-12, [20_000; 2]);
+/// For one that is slow.
+const PATIENT: Precision = Precision::Enclosed(1e-7, [usize::MAX; 2]);
 
 pub(crate) enum Failure {
     Halted(Halt),
@@ -81,18 +81,25 @@ enum Solved {
 /// The answer to a property without parameters.
 pub(crate) fn evaluate(source: &dyn Source, formula: &Expr, budget: &Budget) -> Result<Answer, Halt> {
     let (mut best, mut stop, mut method) = (None::<Vec<Estimate>>, None, "");
-    let mut is_slow = false;
-    for (precision, share) in ATTEMPTS {
-        if is_slow && precision == FINE {
-            continue;
-        }
-        let mut evaluator = Evaluator::new(source, precision, budget.time_share(share));
+    let (mut is_slow, mut cap) = (false, None);
+    for precision in ATTEMPTS {
+        let share = match (precision, is_slow) {
+            (FINE, true) | (PATIENT, false) => continue,
+            (FINE, false) => Share::Aid.of(budget),
+            (Precision::Exact, true) => Share::Main.of(budget),
+            _ => budget.clone(),
+        };
+        let mut evaluator = Evaluator::new(source, precision, share);
         let found = (0..source.initial()).map(|node| evaluator.at(formula, node, false)).collect();
-        (stop, is_slow) = (evaluator.stop.or(stop), evaluator.is_slow);
+        (stop, is_slow) = (evaluator.stop.or(stop), is_slow || evaluator.is_slow);
         let found: Vec<Estimate> = match found {
             Ok(found) => found,
             Err(Failure::Halted(Halt::Stopped(reason))) => {
                 stop = Some(reason);
+                continue;
+            }
+            Err(Failure::Halted(Halt::Capped(reason))) => {
+                cap = Some(reason);
                 continue;
             }
             Err(Failure::Halted(halt)) => return Err(halt),
@@ -114,7 +121,11 @@ pub(crate) fn evaluate(source: &dyn Source, formula: &Expr, budget: &Budget) -> 
             return Ok(publish(&best.unwrap_or_default(), Status::Complete, method));
         }
     }
-    Ok(publish(&best.unwrap_or_default(), Status::Partial(stop.unwrap_or(Stop::Time)), method))
+    let too_close = || Halt::Unsupported("the proved bounds are too far apart to give the value".to_owned());
+    let halt = stop.map(Halt::from).or(cap.map(Halt::Capped)).unwrap_or_else(too_close);
+    let mut answer = publish(&best.unwrap_or_default(), halt.into(), method);
+    answer.caveats.extend(cap.map(Caveat::from));
+    Ok(answer)
 }
 
 /// A Boolean must hold in every initial state, and numbers give their range.
@@ -130,11 +141,22 @@ fn publish(found: &[Estimate], status: Status, method: &'static str) -> Answer {
     let hull = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
     let bounds =
         found.iter().map(Estimate::bounds).reduce(|a, b| a.zip(b).map(|(a, b)| hull(a, b))).flatten();
+    // Only the ends of a range are shown.
+    let is_shown = |it: &&Estimate| {
+        it.bounds().zip(bounds).is_some_and(|(own, all)| own[0] == all[0] || own[1] == all[1])
+    };
+    let caveat = found.iter().filter(is_shown).find_map(Estimate::beyond_doubles);
+    let status = match caveat {
+        Some(caveat) if status == Status::Complete => {
+            Status::Unsupported(format!("{}; it can still be compared with a bound", caveat.clause()))
+        }
+        _ => status,
+    };
     let quantity = bounds.map(|bounds| {
         let is_one = found.len() == 1 || Estimate::enclosed(bounds, false).is_precise();
         Quantity::new(bounds, status == Status::Complete && is_one)
     });
-    Answer { quantity, method, ..Answer::unknown(status) }
+    Answer { quantity, method, caveats: Vec::from_iter(caveat), ..Answer::unknown(status) }
 }
 
 impl<'a> Evaluator<'a> {

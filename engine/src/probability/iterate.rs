@@ -15,6 +15,9 @@ use super::{Earnings, Process};
 /// A block up to this size is small: exact arithmetic can solve it whatever its shape.
 pub(super) const SMALL_BLOCK: usize = 3000;
 
+/// The relative width to aim at, and the sweeps after which a small block and a large one are given up.
+pub(super) type Effort = (f64, [usize; 2]);
+
 /// Why bounds are further apart than was asked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Shortfall {
@@ -39,7 +42,7 @@ pub(super) fn iterate(
     process: Process<'_>,
     plan: &Plan,
     earnings: &Earnings,
-    (tolerance, patience): (f64, [usize; 2]),
+    (tolerance, patience): Effort,
     budget: &Budget,
 ) -> (Vec<Enclosure>, Option<Shortfall>) {
     let top = if plan.is_reward { f64::INFINITY } else { 1.0 };

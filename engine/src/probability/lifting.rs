@@ -7,9 +7,11 @@
 
 use std::collections::BTreeMap;
 
-use paramata_model::{Polynomial, Rational};
+use paramata_model::{Budget, Polynomial, Rational, Stop};
 
 pub(super) const MAX_POINTS: usize = 4096;
+/// A hull of no more points is made without looking at the clock.
+const FEW_POINTS: usize = 16;
 
 /// The least and the greatest value of each parameter.
 pub(super) type Ranges = Vec<[Rational; 2]>;
@@ -26,7 +28,11 @@ pub(super) fn degrees(outcomes: &[Polynomial]) -> BTreeMap<usize, usize> {
 }
 
 /// Points whose hull holds the outcomes' values under each valuation in the box.
-pub(super) fn hull(outcomes: &[Polynomial], ranges: &[[Rational; 2]]) -> Vec<Vec<Rational>> {
+pub(super) fn hull(
+    outcomes: &[Polynomial],
+    ranges: &[[Rational; 2]],
+    budget: &Budget,
+) -> Result<Vec<Vec<Rational>>, Stop> {
     // For each parameter: the choices that a point has, each being what stands in for every power.
     let (mut axes, mut count) = (Vec::new(), 1);
     for (parameter, degree) in degrees(outcomes) {
@@ -46,8 +52,13 @@ pub(super) fn hull(outcomes: &[Polynomial], ranges: &[[Rational; 2]]) -> Vec<Vec
         let term = |(monomial, factor): (&[usize], &Rational)| {
             monomial.chunk_by(|a, b| a == b).fold(factor.clone(), |all, it| &all * power(point, it))
         };
-        polynomial.terms().map(term).sum()
+        // A product of factors has as many terms as the hull has points.
+        if count > FEW_POINTS {
+            budget.poll()?;
+        }
+        Ok(polynomial.terms().map(term).sum::<Rational>())
     };
+    budget.poll()?;
     (0..count).map(|point| outcomes.iter().map(|it| value(it, point)).collect()).collect()
 }
 

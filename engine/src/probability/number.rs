@@ -1,5 +1,7 @@
 //! One step of the equations, in either arithmetic.
 
+use std::cmp::Ordering;
+
 use paramata_model::{Direction, Rational};
 
 use super::earnings::Priced;
@@ -23,7 +25,12 @@ pub(super) trait Number: Clone + PartialEq {
 pub(super) fn enclose(exact: &Rational) -> Enclosure {
     let nearest = exact.to_f64();
     let is_whole = exact.is_integer() && nearest.abs() < 1e15;
-    if is_whole { [nearest; 2] } else { [nearest.next_down(), nearest.next_up()] }
+    // A number that rounds to 0 keeps its sign.
+    match exact.sign() {
+        _ if is_whole => [nearest; 2],
+        Ordering::Greater => [nearest.next_down().max(0.0), nearest.next_up()],
+        _ => [nearest.next_down(), nearest.next_up().min(0.0)],
+    }
 }
 
 /// Unlike `f64::min` this is one instruction. No bound is ever NaN.
@@ -39,7 +46,7 @@ pub(super) fn greater(a: f64, b: f64) -> f64 {
 
 impl Number for Enclosure {
     fn of(exact: &Rational) -> Enclosure {
-        enclose(exact).map(|bound| bound.max(0.0))
+        enclose(exact)
     }
 
     #[inline]

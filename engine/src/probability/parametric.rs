@@ -4,15 +4,17 @@ use std::collections::BTreeSet;
 
 use paramata_model::{Budget, Direction, Parameter, Polynomial, Rational, Stop};
 
+use super::iterate::Effort;
 use super::lifting::{MAX_POINTS, Ranges, degrees, hull};
 use super::rows::Weight;
-use super::{Estimate, Precision, Row, Rows, Task, Weights};
+use super::{Estimate, Row, Rows, Task, Weights};
 use crate::answer::Halt;
 use crate::explore::Graph;
 use crate::parallel;
 
-pub(super) const LIFTING: Precision = Precision::Enclosed(1e-5, [1500, usize::MAX]);
-const SAMPLING: Precision = Precision::Enclosed(1e-3, [300, usize::MAX]);
+pub(super) const LIFTING: Effort = (1e-5, [1500, usize::MAX]);
+const SAMPLING: Effort = (1e-3, [300, usize::MAX]);
+pub(super) const PATIENT: Effort = (LIFTING.0, [usize::MAX; 2]);
 /// A range that is less than this share of its whole is not split.
 const MIN_SHARE: f64 = 1e-12;
 
@@ -92,8 +94,7 @@ impl<'a> Parametric<'a> {
     pub(super) fn validity(&self, ranges: &[[Rational; 2]]) -> Result<Validity, Stop> {
         let mut validity = Validity::All;
         for (index, outcomes) in self.polynomials() {
-            self.budget.poll()?;
-            let points = hull(outcomes, ranges);
+            let points = hull(outcomes, ranges, self.budget)?;
             for outcome in (0..outcomes.len()).filter(|it| outcomes[*it] != Polynomial::ZERO) {
                 match points.iter().filter(|point| point[outcome].sign().is_gt()).count() {
                     0 => return Ok(Validity::None),
@@ -110,17 +111,16 @@ impl<'a> Parametric<'a> {
         &self,
         ranges: &[[Rational; 2]],
         side: Direction,
-        precision: Precision,
+        effort: Effort,
     ) -> Result<Vec<Estimate>, Stop> {
         let direction = if self.task.is_complement() { side.opposite() } else { side };
         let relevant = self.polynomials().filter(|(index, _)| self.relevant.contains(index));
-        let rows = self
-            .rows
-            .replacing(relevant.map(|(index, it)| (index, Row::points(&hull(it, ranges), direction))));
-        let values = self.task.solve(
+        let row = |(index, it)| Ok((index, Row::points(&hull(it, ranges, self.budget)?, direction)));
+        let rows = self.rows.replacing(relevant.map(row).collect::<Result<Vec<_>, Stop>>()?);
+        let values = self.task.enclose(
             self.graph,
             &rows,
-            precision,
+            effort,
             &self.budget.memory_share(100 / parallel::threads() as u32),
         )?;
         values.stop().map_or_else(|| Ok(self.graph.initial().map(|node| values.at(node)).collect()), Err)
@@ -163,9 +163,9 @@ impl<'a> Parametric<'a> {
         &self,
         ranges: &[[Rational; 2]],
         side: Direction,
-        precision: Precision,
+        effort: Effort,
     ) -> Result<f64, Stop> {
-        let bounds = self.lifted(ranges, side, precision)?.into_iter().filter_map(|it| it.bounds());
+        let bounds = self.lifted(ranges, side, effort)?.into_iter().filter_map(|it| it.bounds());
         Ok(bounds.map(|it| if side == Direction::Min { it[0] } else { -it[1] }).fold(f64::INFINITY, f64::min))
     }
 }

@@ -6,7 +6,7 @@ use paramata_model::{BinaryOp, Direction, Rational, Stop, Value};
 
 use super::Estimate;
 use super::lifting::{Ranges, degrees};
-use super::parametric::{LIFTING, Parametric, Validity, halves, width};
+use super::parametric::{LIFTING, PATIENT, Parametric, Validity, halves, width};
 use crate::answer::Halt;
 use crate::{Partition, Quantity, Region, parallel};
 
@@ -128,8 +128,8 @@ impl Parametric<'_> {
             .product()
     }
 
-    /// Bounds on the value over the box. The part that sets each is split, as far as that is quick.
-    pub fn range(&self) -> Result<Quantity, Halt> {
+    /// Bounds on the value over the box, and what kept them from being tightened. The part that sets each is split.
+    pub fn range(&self) -> Result<(Quantity, Option<Stop>), Halt> {
         if self.validity(&self.whole)? != Validity::All {
             let reason =
                 "some valuations make a probability 0 or less; narrow the ranges with `@param` or `--param`";
@@ -141,14 +141,23 @@ impl Parametric<'_> {
             vec![bound(self.whole.clone(), Direction::Min)?],
             vec![bound(self.whole.clone(), Direction::Max)?],
         ];
-        for round in 0..2 * REFINEMENTS {
-            let parts = &mut sides[round % 2];
-            let (outer, ranges, side) = parts[0].clone();
-            let Ok(Some(axis)) = self.axis(&ranges, side) else { continue };
-            let [Ok(a), Ok(b)] = halves(&ranges, axis).map(|half| bound(half, side)) else { break };
-            parts.splice(..1, [a, b].map(|(own, ranges, side)| (own.max(outer), ranges, side)));
-            parts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        }
-        Ok(Quantity { is_shrunk: self.is_shrunk, ..Quantity::new([sides[0][0].0, -sides[1][0].0], false) })
+        let mut tighten = || {
+            for round in 0..2 * REFINEMENTS {
+                let parts = &mut sides[round % 2];
+                let (outer, ranges, side) = parts[0].clone();
+                let Some(axis) = self.axis(&ranges, side)? else { continue };
+                let [a, b] = halves(&ranges, axis).map(|half| bound(half, side));
+                parts.splice(..1, [a?, b?].map(|(own, ranges, side)| (own.max(outer), ranges, side)));
+                parts.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
+            // A reward that converges slowly has no upper bound so far, which must not pass for an infinite one.
+            for (outer, ranges, side) in sides[1].iter_mut().filter(|it| it.0.is_infinite()) {
+                *outer = self.outermost(ranges, *side, PATIENT)?;
+            }
+            Ok(())
+        };
+        let stop = tighten().err();
+        let [lower, upper] = sides.map(|parts| parts.iter().map(|it| it.0).fold(f64::INFINITY, f64::min));
+        Ok((Quantity { is_shrunk: self.is_shrunk, ..Quantity::new([lower, -upper], false) }, stop))
     }
 }

@@ -6,12 +6,15 @@ use paramata_model::{Budget, Rational, Stop, Value};
 
 use super::eliminate::affordable;
 use super::exact::solve_exactly;
-use super::iterate::{Shortfall, iterate};
+use super::iterate::{Effort, Shortfall, iterate};
 use super::number::{Enclosure, Number};
 use super::plan::{Known, Plan};
 use super::{Earnings, Estimate, Process, Rows, Scheduler};
 use crate::answer::Halt;
 use crate::explore::{Graph, Node};
+
+/// Roughly what solving takes for each node.
+const NODE_BYTES: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Precision {
@@ -138,45 +141,54 @@ impl Task {
         rows: &Rows,
         precision: Precision,
         budget: &Budget,
-    ) -> Result<Values, Stop> {
-        let (process, mut shortfall) = (Process { graph, rows, scheduler: self.scheduler }, None);
-        budget.poll_holding(64 * graph.len())?;
-        let numbers = match (precision, &self.start) {
-            (Precision::Exact, start) => {
-                let (values, infinite) = match start {
-                    Start::Given(values) => (values.clone(), Vec::new()),
-                    Start::Solved(plan) => (
-                        solve_exactly(process, plan, &self.earnings, budget)?,
-                        plan.known.iter().map(|it| *it == Known::Infinite).collect(),
-                    ),
-                };
-                let check =
-                    |value: &Rational| affordable(value, graph.len() * value.bits() as usize / 4, budget);
-                Numbers::Exact(self.take_steps(process, values, 1, check)?, infinite)
-            }
-            (Precision::Enclosed(tolerance, patience), start) => {
-                let values;
-                (values, shortfall) = match start {
-                    Start::Given(values) => (values.iter().map(Enclosure::of).collect(), None),
-                    Start::Solved(plan) => {
-                        iterate(process, plan, &self.earnings, (tolerance, patience), budget)
-                    }
-                };
-                Numbers::Enclosed(self.take_steps(process, values, 1024, |_| budget.poll())?)
-            }
+    ) -> Result<Values, Halt> {
+        if let Precision::Enclosed(tolerance, patience) = precision {
+            return Ok(self.enclose(graph, rows, (tolerance, patience), budget)?);
+        }
+        let process = Process { graph, rows, scheduler: self.scheduler };
+        budget.poll_holding(NODE_BYTES * graph.len())?;
+        let (values, infinite) = match &self.start {
+            Start::Given(values) => (values.clone(), Vec::new()),
+            Start::Solved(plan) => (
+                solve_exactly(process, plan, &self.earnings, budget)?,
+                plan.known.iter().map(|it| *it == Known::Infinite).collect(),
+            ),
         };
+        let check = |value: &Rational| affordable(value, graph.len() * value.bits() as usize / 4, budget);
+        Ok(self.values(Numbers::Exact(self.take_steps(process, values, 1, check)?, infinite), rows, None))
+    }
+
+    /// Solves in floating point, which meets no limit but the budget.
+    pub(super) fn enclose(
+        &self,
+        graph: &Graph,
+        rows: &Rows,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Result<Values, Stop> {
+        let process = Process { graph, rows, scheduler: self.scheduler };
+        budget.poll_holding(NODE_BYTES * graph.len())?;
+        let (values, shortfall) = match &self.start {
+            Start::Given(values) => (values.iter().map(Enclosure::of).collect(), None),
+            Start::Solved(plan) => iterate(process, plan, &self.earnings, effort, budget),
+        };
+        let values = self.take_steps(process, values, 1024, |_| budget.poll())?;
+        Ok(self.values(Numbers::Enclosed(values), rows, shortfall))
+    }
+
+    fn values(&self, numbers: Numbers, rows: &Rows, shortfall: Option<Shortfall>) -> Values {
         let is_interior = self.is_probability && (self.phases.is_empty() || !rows.is_loose());
-        Ok(Values { numbers, is_complement: self.is_complement, is_interior, shortfall })
+        Values { numbers, is_complement: self.is_complement, is_interior, shortfall }
     }
 
     /// `check` sees the value of one node in every `stride`.
-    fn take_steps<N: Number>(
+    fn take_steps<N: Number, E>(
         &self,
         process: Process<'_>,
         mut values: Vec<N>,
         stride: u32,
-        check: impl Fn(&N) -> Result<(), Stop>,
-    ) -> Result<Vec<N>, Stop> {
+        check: impl Fn(&N) -> Result<(), E>,
+    ) -> Result<Vec<N>, E> {
         for (steps, open, others) in &self.phases {
             let (earnings, mut next) = (self.earnings.priced(), values.clone());
             for _ in 0..*steps {

@@ -13,18 +13,18 @@ use crate::regions::Regions;
 use crate::{agrees_at, starved};
 
 /// The memory ends an endless graph at the same point on every machine. The time only guards against a hang.
-fn budget() -> Budget {
+pub fn budget() -> Budget {
     Budget::unlimited().with_memory(600_000).with_time(Duration::from_secs(120))
 }
 
-fn automata(count: u64, timing_parameters: usize) -> impl Iterator<Item = (u64, Arc<Model>, Rng)> {
+pub fn automata(count: u64, timing_parameters: usize) -> impl Iterator<Item = (u64, Arc<Model>, Rng)> {
     (0..count).map(move |seed| {
         let mut random = Rng::with_seed(seed);
         (seed, Arc::new(random_automaton(timing_parameters, &mut random)), random)
     })
 }
 
-fn samples(model: &Model, random: &mut Rng) -> Vec<Vec<Rational>> {
+pub fn samples(model: &Model, random: &mut Rng) -> Vec<Vec<Rational>> {
     let values = |parameter: &Parameter| match parameter.kind {
         ParameterKind::Timing => (0..=5)
             .map(|halves| Rational::new(halves, 2))
@@ -38,7 +38,7 @@ fn samples(model: &Model, random: &mut Rng) -> Vec<Vec<Rational>> {
     all
 }
 
-fn random_query(model: &Model, random: &mut Rng) -> Query {
+pub fn random_query(model: &Model, random: &mut Rng) -> Query {
     let within = (random.u8(..3) == 0)
         .then(|| Horizon { limit: Expr::int(random.i32(0..4)), included: random.bool() });
     let late = (random.u8(..3) == 0).then(|| random_comparison(model, random));

@@ -10,14 +10,14 @@ use crate::generate::{grid, model_with, random_condition, random_model};
 use crate::oracle::Oracle;
 use crate::{agrees, agrees_at};
 
-fn models(count: u64) -> impl Iterator<Item = (u64, Arc<Model>, fastrand::Rng)> {
+pub fn models(count: u64) -> impl Iterator<Item = (u64, Arc<Model>, fastrand::Rng)> {
     (0..count).map(|seed| {
         let mut random = fastrand::Rng::with_seed(seed);
         (seed, Arc::new(random_model(&mut random)), random)
     })
 }
 
-fn random_query(model: &Model, random: &mut fastrand::Rng) -> Query {
+pub fn random_query(model: &Model, random: &mut fastrand::Rng) -> Query {
     let within = (random.u8(..3) == 0)
         .then(|| Horizon { limit: Expr::int(random.i32(0..4)), included: random.bool() });
     let goal = random_condition(model, random);

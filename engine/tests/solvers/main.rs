@@ -1,7 +1,9 @@
 //! The solvers, against separate and much simpler methods on seeded random models.
 
 mod automata;
+mod budgets;
 mod chains;
+mod equivalence;
 mod game;
 mod generate;
 mod interpreter;

@@ -1,14 +1,15 @@
 //! `paramata check`.
 
+use std::collections::HashSet;
 use std::io::{IsTerminal, Write};
 
-use paramata_engine::Options;
+use paramata_engine::{Options, Rounds};
 use paramata_syntax::{Code, Diagnostic};
 use serde_json::Value;
 
 use super::inputs::Inputs;
 use super::{CheckOptions, Exit, Format, json, sarif, text};
-use crate::pipeline::{self, Report, Results, Subject, Task, Worker};
+use crate::pipeline::{self, Done, Report, Results, Subject, Task, Worker};
 use crate::source::Source;
 
 /// One subject with all that was found.
@@ -111,20 +112,31 @@ pub(super) fn check_only(
         let mut chosen = Options::default();
         (chosen.method, chosen.coverage) = (options.method, options.coverage);
         let mut worker = Worker::new(model);
-        let mut perform = |tasks: Vec<Task>, results: &mut Results| {
-            for (index, task) in tasks.iter().enumerate() {
-                if results.has(task) {
-                    continue;
-                }
-                let path = model.file.source.path.display();
-                show_progress(&format!("{path}: {} ({} of {})", task.activity(), index + 1, tasks.len()));
-                // A hard question must leave some time for those after it.
-                let share = if index + 1 == tasks.len() { 100 } else { 75 };
-                results.record(worker.perform(task, chosen, &budget.time_share(share)));
+        let mut tasks = subject.tasks_for(is_asked);
+        let mut known = HashSet::new();
+        tasks.retain(|task| known.insert(task.clone()));
+        let queries = tasks.into_iter().filter(|task| *task != Task::Model);
+        let (mut rounds, mut finished) = (Rounds::new(queries, &budget).opened_by(Task::Model), 0);
+        while let Some((task, turn)) = rounds.next_turn() {
+            let path = model.file.source.path.display();
+            show_progress(&format!("{path}: {} ({} of {})", task.activity(), finished + 1, known.len()));
+            let done = worker.perform(&task, chosen, &turn);
+            let has_failed = matches!(&done, Done::Query(_, answer) if answer.holds == Some(false));
+            if done.lacked_time() {
+                rounds.again(task)
+            } else {
+                finished += 1
             }
-        };
-        perform(subject.tasks_for(is_asked), &mut results);
-        perform(subject.follow_ups(&results), &mut results);
+            results.record(done);
+            let follow_ups = if has_failed { subject.follow_ups(&results) } else { Vec::new() };
+            follow_ups.into_iter().filter(|it| known.insert(it.clone())).for_each(|it| rounds.add(it));
+        }
+        // A later turn may have met a fault that takes the meaning from an earlier answer.
+        for task in &known {
+            if worker.has_fault_for(task) {
+                results.record(worker.perform(task, chosen, &budget));
+            }
+        }
         if options.implementation {
             let consistency = results.model.as_ref().map(|it| &it.consistency);
             implementation =

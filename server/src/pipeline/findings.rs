@@ -3,10 +3,13 @@
 use std::collections::HashMap;
 
 use paramata_engine::model::{Budget, Origin, Query, Stop};
-use paramata_engine::{Analysis, Answer, Finding, Inspection, Overlap, Path, Problem, Reached, Status};
-use paramata_syntax::{Diagnostic, Severity, Span};
+use paramata_engine::{
+    Analysis, Answer, Caveat, Fate, Finding, Inspection, Options, Overlap, Path, Problem, Reached, Status,
+    Survey,
+};
+use paramata_syntax::{Code, Diagnostic, Severity, Span};
 
-use super::{ModelPart, Offer, Report, Subject, explain, forbidden, guards, roles};
+use super::{ModelPart, Offer, Report, Subject, Task, explain, forbidden, guards, roles};
 
 #[derive(Clone, Debug)]
 pub struct ModelResults {
@@ -17,16 +20,26 @@ pub struct ModelResults {
     pub obstacle: Option<String>,
     pub consistency: Answer,
     pub findings: Vec<Finding>,
+    /// What else limits the findings.
+    pub caveats: Vec<Caveat>,
     pub overlaps: Vec<Overlap>,
     pub unmet_guards: Vec<Origin>,
 }
 
 impl ModelResults {
-    pub(super) fn new(analysis: &mut Analysis, inspection: &Inspection, budget: &Budget) -> ModelResults {
+    pub(super) fn new(
+        analysis: &mut Analysis,
+        inspection: &Inspection,
+        options: Options,
+        budget: &Budget,
+    ) -> ModelResults {
+        let Survey { consistency, findings, overlaps, caveats, .. } =
+            analysis.survey(&inspection.findings, options, budget);
         ModelResults {
-            consistency: analysis.consistency(&budget.time_share(75)),
-            findings: analysis.findings(&inspection.findings, budget),
-            overlaps: analysis.overlaps(budget),
+            consistency,
+            findings,
+            overlaps,
+            caveats,
             unmet_guards: analysis.unmet_guards(),
             states: analysis.states(),
             stop: analysis.stop(),
@@ -42,6 +55,7 @@ impl ModelResults {
             obstacle: if let Status::Unsupported(reason) = &status { Some(reason.clone()) } else { None },
             consistency: Answer::unknown(status),
             findings: inspection.findings.clone(),
+            caveats: Vec::new(),
             overlaps: Vec::new(),
             unmet_guards: Vec::new(),
         }
@@ -92,6 +106,12 @@ impl Report {
         );
         let needs_lower_upper = roles::matter(subject, part);
         let mut reached_hints = HashMap::<Span, Vec<&Reached>>::new();
+        let is_faulty_command = |it: &Finding| matches!(it.problem, Problem::NoDistribution { .. });
+        let is_unexplained = |it: &&Finding| {
+            it.example.is_none()
+                && matches!(&it.problem, Problem::NoDistribution { fate, .. } if *fate != Fate::Unreachable)
+        };
+        let mut unexplained = findings.iter().filter(is_unexplained).count();
         for finding in findings {
             // The text of a renamed module is needed as long as any copy fires it.
             if finding.problem == Problem::NeverFires
@@ -104,12 +124,22 @@ impl Report {
             if matches!(finding.problem, Problem::MixedRoles { .. }) && !needs_lower_upper {
                 diagnostic.severity = Severity::Hint;
             }
+            if unexplained > 0 && finding.example.is_some() && is_faulty_command(finding) {
+                let count = std::mem::take(&mut unexplained);
+                diagnostic.message += &format!("\nFaults like this that are marked without a path: {count}.");
+            }
             self.add_with_path(part, diagnostic, finding.example.as_ref());
             if let (Problem::NoDistribution { reached: Some(reached), .. }, Some(span)) =
                 (&finding.problem, span(finding))
             {
                 reached_hints.entry(span).or_default().push(reached);
             }
+        }
+        for caveat in explored.iter().filter(|it| it.stop.is_none()).flat_map(|it| &it.caveats) {
+            let (source, header) = (&part.file.source, part.compiled.header);
+            let message = format!("not all faults may have been found\n{caveat}");
+            self.diagnose(source, Diagnostic::new(Code::PartlyExplored, header, message));
+            self.offer(source, header, [Offer::Longer(Task::Model)]);
         }
         for overlap in explored.iter().flat_map(|explored| &explored.overlaps) {
             if let Some(diagnostic) = guards::overlap(overlap, part) {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use paramata_engine::model::{Budget, Method, Model, Query, Stop};
-use paramata_engine::{Analysis, Answer, Inspection, Options, Status};
+use paramata_engine::{Analysis, Answer, Caveat, Inspection, Options, Status};
 
 use super::bounds::Bound;
 use super::findings::ModelResults;
@@ -128,7 +128,7 @@ impl Worker {
             _ if budget.poll() == Err(Stop::Cancelled) => {
                 Done::without_answer(task, Status::Partial(Stop::Cancelled), &inspection)
             }
-            Task::Model => Done::Model(ModelResults::new(analysis, &inspection, budget)),
+            Task::Model => Done::Model(ModelResults::new(analysis, &inspection, options, budget)),
             Task::Query(query) => Done::Query(query.clone(), analysis.answer_with(query, options, budget)),
         }
     }
@@ -137,6 +137,11 @@ impl Worker {
     pub fn analysis(&mut self, budget: &Budget) -> &mut Analysis {
         self.analysis.take_if(|analysis| analysis.stop() == Some(Stop::Cancelled));
         self.analysis.get_or_insert_with(|| Analysis::new(self.model.clone(), budget))
+    }
+
+    /// Whether a fault that exploring has met leaves this task's result without a meaning.
+    pub fn has_fault_for(&self, task: &Task) -> bool {
+        matches!((task, &self.analysis), (Task::Query(query), Some(analysis)) if analysis.has_fault_for(query))
     }
 
     pub fn has_states(&self) -> bool {
@@ -152,11 +157,14 @@ impl Worker {
 impl Done {
     /// Whether more time might give more.
     pub fn lacked_time(&self) -> bool {
-        let (answer, stop) = match self {
-            Done::Model(results) => (&results.consistency, results.stop),
-            Done::Query(_, answer) => (answer, None),
-        };
-        answer.status == Status::Partial(Stop::Time) || stop == Some(Stop::Time)
+        match self {
+            Done::Model(results) => {
+                results.consistency.lacked_time()
+                    || results.stop == Some(Stop::Time)
+                    || results.caveats.contains(&Caveat::UnexplainedFaults(Stop::Time))
+            }
+            Done::Query(_, answer) => answer.lacked_time(),
+        }
     }
 
     /// The result of a task that was cancelled, or ended in a fault of our own.

@@ -18,6 +18,7 @@ use crate::consistency::{Assume, Bounds, Bracket, Solvers};
 use crate::explore::{Merge, Setting, ZoneGraph};
 use crate::inspection::roles;
 use crate::parameters::SetId;
+use crate::policy::Share;
 
 /// Each trial's lower parameters are this many times those of the last.
 const LEAP: i32 = 10;
@@ -55,7 +56,7 @@ impl Timed {
         let Some(roles) = self.lower_upper_roles() else { return Bracket::UNKNOWN };
         let extreme = self.extreme(&roles, true);
         let mut bracket =
-            Bracket { inner: SetId::NONE, ..self.share(40, |this| this.trial(extreme.clone())) };
+            Bracket { inner: SetId::NONE, ..self.share(Share::HALF, |this| this.trial(extreme.clone())) };
         let decisive = self.decisive_value(&extreme);
         let mut size = Rational::ONE;
         for _ in 0..MAX_LEAPS {
@@ -92,7 +93,7 @@ impl Timed {
     /// The consistency of the model with its timing parameters set, as a set of probability parameters.
     fn trial(&mut self, settings: Vec<Setting>) -> Bracket {
         let mut zones = ZoneGraph::new(&self.automaton, &self.sets, settings, Merge::Equal, None);
-        let budget = self.sets.budget.time_share(80).memory_share(GRAPH_MEMORY);
+        let budget = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
         loop {
             let limit = next_stage(&zones);
             let halt = zones.grow(&mut self.automaton, &mut self.sets, limit, &budget).err();

@@ -3,12 +3,14 @@
 use paramata_model::{Focus, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Relation};
 
-use super::reach::Searched;
+use super::reach::Search;
 use super::{GRAPH_MEMORY, Timed, next_stage};
 use crate::analysis::publish::publish;
+use crate::answer::Halt;
 use crate::consistency;
 use crate::explore::{Harvest, Merge, Route, Setting, ZoneGraph};
 use crate::parameters::SetId;
+use crate::policy::Share;
 use crate::{Answer, Extremum, Path, Status};
 
 const FIXED_POINT: &str = "a least fixed point inside the consistent zones, in exact arithmetic";
@@ -16,10 +18,10 @@ const SEARCH: &str = "a search of the zone graph with inclusion, in exact arithm
 
 impl Timed {
     /// The answer, with a path to the goal if that is why it is true or, for a negated question, false.
-    pub(super) fn with_path(&mut self, searched: Searched, is_negated: bool) -> Answer {
-        let Searched { verdict, halt, reaching, zones } = searched;
+    pub(super) fn with_path(&mut self, search: Search, is_negated: bool) -> Answer {
+        let Search { verdict, reaching, ref halt, ref zones, .. } = search;
         let method = if zones.merge == Merge::Included { SEARCH } else { FIXED_POINT };
-        let mut answer = publish(&mut self.sets, verdict, halt, method);
+        let mut answer = publish(&mut self.sets, verdict, halt.clone(), method);
         let focus = zones.goal.as_ref().map(|goal| goal.harvest.focus.clone()).unwrap_or_default();
         if let (Some((parameter, direction)), Status::Complete) = (focus.optimum, &answer.status) {
             answer.optimum = Some(Extremum {
@@ -51,9 +53,15 @@ impl Timed {
                 }
                 answer.witness.as_ref().map_or(Ok(SetId::NONE), |witness| sets.only(witness))
             });
-            answer.path =
-                shown.and_then(|shown| self.share(20, |this| this.path(&zones, shown))).ok().flatten();
+            answer.path = shown
+                .and_then(|shown| {
+                    self.share(Share::Evidence(self.sets.grace), |this| this.path(zones, shown))
+                })
+                .ok()
+                .flatten();
         }
+        answer.note_search(halt.as_ref().and_then(Halt::stop), zones.graph.expanded().len());
+        self.pause(search);
         answer
     }
 

@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use paramata_model::{Budget, Rational};
 
 use super::Timed;
-use crate::analysis::faulty::{self, Scene};
+use crate::analysis::faulty::{self, Examples, Faults, Scene};
 use crate::consistency::Context;
 use crate::explore::{Automaton, Merge, Node, Route, Sighting, Watch, ZoneGraph};
-use crate::{Fate, Finding, Hindrance, Path, Problem};
+use crate::parameters::SetId;
+use crate::policy::Share;
+use crate::{Caveat, Fate, Finding, Hindrance, Path, Problem};
 
 struct Zones<'a> {
     zones: &'a ZoneGraph,
@@ -34,8 +36,19 @@ impl Scene for Zones<'_> {
 }
 
 impl Timed {
-    pub fn findings(&mut self, inspected: &[Finding]) -> Vec<Finding> {
-        let (consistent, _) = self.share(60, Timed::consistent);
+    pub fn findings(&mut self, inspected: &[Finding], seeks_all: bool) -> Faults {
+        let (consistent, _) = self.share(Share::HALF, Timed::consistent);
+        let budget = Share::Main.of(&self.sets.budget);
+        match seeks_all {
+            true => self.seek_all_faults(&budget),
+            false => self.seek_faults(&budget),
+        }
+        // The paths to the faults are worth a moment, even when the search has used up the time.
+        if self.sets.budget.time_left().is_some_and(|left| left < self.sets.grace) {
+            self.sets.budget = Share::Evidence(self.sets.grace).of(&self.sets.budget);
+        }
+        // A model that is inconsistent has errors to mend first.
+        let mut caveats = Vec::from_iter(self.brief_search().filter(|_| consistent.outer != SetId::NONE));
         let initial =
             self.automaton.initial_faults.iter().map(|(origin, problem)| (Some(*origin), problem.clone()));
         let none = (self.automaton.initial.is_empty() && self.automaton.initial_faults.is_empty())
@@ -48,21 +61,17 @@ impl Timed {
             findings.extend(
                 inspected.iter().map(|finding| faulty::with_fate(finding.clone(), Fate::Unreachable)),
             );
-            return findings;
+            return Faults { findings, caveats };
         }
         let (scene, is_trusted) =
             (Zones { zones: &self.main, automaton: &self.automaton }, !self.has_fault());
         let mut context =
             Context { graph: &self.main.graph, catalog: self.automaton.catalog(), sets: &mut self.sets };
-        findings.extend(faulty::commands(
-            &mut context,
-            &scene,
-            consistent,
-            self.shown,
-            inspected,
-            is_trusted,
-        ));
-        findings
+        let (commands, stop) =
+            faulty::commands(&mut context, &scene, consistent, self.shown, inspected, is_trusted);
+        findings.extend(commands);
+        caveats.extend(stop.map(Caveat::UnexplainedFaults));
+        Faults { findings, caveats }
     }
 
     fn sighted(&self, watch: &Watch) -> Vec<Finding> {
@@ -70,12 +79,13 @@ impl Timed {
         let path = |Sighting { node, atoms }: &Sighting| {
             Some(main.path(automaton, &main.graph.route_to(*node), atoms, None, budget))
         };
+        let mut examples = Examples::default();
         let seen = watch.faults.iter().chain(&watch.violations);
         let mut findings: Vec<Finding> = seen
             .map(|(origin, (problem, sighting))| Finding {
                 origin: Some(*origin),
                 problem: problem.clone(),
-                example: path(sighting),
+                example: examples.admits(problem).then(|| path(sighting)).flatten(),
             })
             .collect();
         if self.has_fault() {

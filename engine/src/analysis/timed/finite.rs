@@ -176,12 +176,7 @@ impl Timed {
                 let solve = |frame: &Frame| {
                     let (reduction, intervals) = self.reduced(&until, frame, &weights, method)?;
                     let rows = weights.rows(intervals);
-                    Ok::<_, Halt>(self.task(&reduction, &rows)?.solve(
-                        &reduction.graph,
-                        &rows,
-                        precision,
-                        &self.sets.budget,
-                    )?)
+                    self.task(&reduction, &rows)?.solve(&reduction.graph, &rows, precision, &self.sets.budget)
                 };
                 let failing = solve(&frame)?;
                 if frame.places.iter().all(|place| !place.is_beyond) {

@@ -8,6 +8,7 @@
 mod comparison;
 mod emptiness;
 mod evidence;
+mod fault_search;
 mod findings;
 mod finite;
 mod induced;
@@ -18,6 +19,7 @@ mod synthesis;
 mod unfolding;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use paramata_model::{Budget, Model, Stop};
 
@@ -27,10 +29,12 @@ use crate::answer::Halt;
 use crate::consistency::{Assume, Bounds, Bracket, Context, Solvers};
 use crate::explore::{Automaton, Merge, Setting, Skeleton, Watch, ZoneGraph};
 use crate::parameters::{SetId, Sets};
+use crate::policy::Share;
 use crate::system::{DistributionId, TimedSystem};
 
 pub use induced::Induced;
 pub(super) use measure::Clocked;
+use reach::Search;
 
 const ZONES: &str = "a greatest fixed point over the zone graph, in exact arithmetic";
 const MONOTONY: &str = "the zone graph, and trials that an L/U model's monotony extends to other valuations";
@@ -41,8 +45,7 @@ const FIRST_STAGE: usize = 100;
 const GROWTH: usize = 3;
 /// How much of a parametric graph, which may never end, is searched for faults, and before other means are tried.
 const PARAMETRIC_NODES: usize = 900;
-/// With more clocks than this a zone is dearer, and so many fewer are searched for faults.
-const FEW_CLOCKS: usize = 4;
+/// The percentage of the memory that one graph may take.
 const GRAPH_MEMORY: u32 = 35;
 
 pub(super) struct Timed {
@@ -59,6 +62,12 @@ pub(super) struct Timed {
     consistent: Option<(Bracket, &'static str)>,
     /// What the main graph alone proves of it.
     shown: Bracket,
+    /// What earlier attempts have proved of it, and by what method.
+    proved: (Bracket, &'static str),
+    /// How long the main graph has been searched for faults.
+    searched: Duration,
+    /// The searches for goals that lacked time, the oldest first.
+    paused: Vec<Search>,
 }
 
 impl Timed {
@@ -80,40 +89,38 @@ impl Timed {
             floors: None,
             consistent: None,
             shown: Bracket::UNKNOWN,
+            proved: (Bracket::UNKNOWN, ZONES),
+            searched: Duration::ZERO,
+            paused: Vec::new(),
         };
         if timed.is_always_admissible()? {
             timed.main.merge = Merge::Included;
             timed.consistent = Some((Bracket::exactly(SetId::ALL), TRIVIAL));
         }
         timed.main.watch = Some(Watch::default());
-        let budget = budget.time_share(30).memory_share(GRAPH_MEMORY);
-        let first = PARAMETRIC_NODES * FEW_CLOCKS / timed.automaton.system.clocks().max(FEW_CLOCKS);
-        let mut limit = first.max(FIRST_STAGE);
-        while timed.halt.is_none() && !timed.main.graph.is_whole() {
-            timed.halt = timed.main.grow(&mut timed.automaton, &mut timed.sets, limit, &budget).err();
-            if timed.main.is_parametric() && (timed.main.graph.is_whole() || !timed.suspects_fault()) {
-                break;
-            }
-            limit += PARAMETRIC_NODES;
-        }
+        timed.seek_faults(&Share::Aid.of(budget));
         Ok(timed)
     }
 
-    /// Whether no fault was seen so far, but one would be if the clocks allowed every transition.
-    fn suspects_fault(&mut self) -> bool {
-        if !self.automaton.system.has_data() {
-            return false;
+    /// Lets the work that lacked time go on when it is next needed.
+    pub fn resume(&mut self) {
+        self.halt.take_if(|halt| halt.stop() == Some(Stop::Time));
+        if let Some((bracket, method)) = self.consistent.take_if(|(known, _)| known.stop == Some(Stop::Time))
+        {
+            self.proved = (bracket.resumed(), method);
+            if bracket.is_closed(&mut self.sets) {
+                self.consistent = Some(self.proved);
+            }
         }
-        self.skeleton();
-        let expanded = self.skeleton.iter().flat_map(|it| &it.locations[..it.graph.expanded().len()]);
-        let faults = expanded
-            .map(|location| self.automaton.known(*location).1)
-            .flat_map(|exits| exits.attempts.iter().flat_map(|attempt| &attempt.faults).chain(&exits.faults));
-        !self.has_fault() && { faults }.any(|(_, problem)| problem.is_fault())
+        if self.skeleton.as_mut().is_some_and(Skeleton::resume) {
+            self.floors = None;
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.main.bytes() + self.automaton.bytes()
+        self.main.bytes()
+            + self.automaton.bytes()
+            + self.paused.iter().map(|it| it.zones.bytes()).sum::<usize>()
     }
 
     /// The number of locations that runs reach, if that is known.
@@ -137,7 +144,7 @@ impl Timed {
     }
 
     fn skeleton_up_to(&mut self, most: usize) -> &Skeleton {
-        let budget = self.sets.budget.time_share(20).memory_share(20);
+        let budget = Share::Aid.of(&self.sets.budget).memory_share(20);
         // Where only the timing keeps a model finite, the skeleton would spend the budget on what no run reaches.
         let most = self.locations().map_or(most, |reached| 4 * reached + 32);
         let skeleton = self.skeleton.get_or_insert_default();
@@ -164,7 +171,9 @@ impl Timed {
 
     pub fn consistency(&mut self) -> Answer {
         let (bracket, method) = self.consistent();
-        publish(&mut self.sets, bracket, self.halt.clone(), method)
+        let mut answer = publish(&mut self.sets, bracket, self.halt.clone(), method);
+        answer.note_search(self.halt.as_ref().and_then(Halt::stop), self.main.graph.expanded().len());
+        answer
     }
 
     /// Grows the main graph until the bounds on the model's consistency meet, or the budget is spent.
@@ -172,8 +181,8 @@ impl Timed {
         if let Some(known) = self.consistent.filter(|(known, _)| known.stop != Some(Stop::Cancelled)) {
             return known;
         }
-        let (mut bracket, mut method) = (Bracket::UNKNOWN, ZONES);
-        let growth = self.sets.budget.time_share(70).memory_share(GRAPH_MEMORY);
+        let (mut bracket, mut method) = self.proved;
+        let growth = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
         let mut main = std::mem::replace(
             &mut self.main,
             ZoneGraph::new(&self.automaton, &self.sets, Vec::new(), Merge::Equal, None),
@@ -186,7 +195,7 @@ impl Timed {
                 && !bracket.is_closed(&mut self.sets)
                 && !main.graph.is_whole()
             {
-                let tried = self.share(50, Timed::try_extremes);
+                let tried = self.share(Share::HALF, Timed::try_extremes);
                 method =
                     if tried.inner != SetId::NONE || tried.outer != SetId::ALL { MONOTONY } else { method };
                 bracket = bracket.tightened(
@@ -202,7 +211,7 @@ impl Timed {
             self.halt = main.grow(&mut self.automaton, &mut self.sets, limit, &growth).err();
         }
         self.main = main;
-        self.shown.stop = None;
+        self.shown = self.shown.resumed();
         bracket.stop = bracket.stop.or(self.halt.as_ref().and_then(Halt::stop));
         *self.consistent.insert((bracket, method))
     }
@@ -235,16 +244,18 @@ impl Timed {
             skeleton.graph.set_floor(everywhere, Vec::new());
             let mut context =
                 Context { graph: &skeleton.graph, catalog: self.automaton.catalog(), sets: &mut self.sets };
-            context.share(20, |context| Solvers::default().certainly_consistent(context)).unwrap_or_default()
+            context
+                .share(Share::Aid, |context| Solvers::default().certainly_consistent(context))
+                .unwrap_or_default()
         });
         let floor =
             |node| skeleton.node_of(zones.location(node)).and_then(|node| floors.get(node as usize).copied());
         (everywhere, zones.graph.unexpanded().map(|node| floor(node).unwrap_or(everywhere)).collect())
     }
 
-    /// Runs `work` on `percent` of the time that is left.
-    fn share<T>(&mut self, percent: u32, work: impl FnOnce(&mut Timed) -> T) -> T {
-        let share = self.sets.budget.time_share(percent);
+    /// Runs `work` on a share of the time that is left.
+    fn share<T>(&mut self, share: Share, work: impl FnOnce(&mut Timed) -> T) -> T {
+        let share = share.of(&self.sets.budget);
         let budget = std::mem::replace(&mut self.sets.budget, share);
         let result = work(self);
         self.sets.budget = budget;

@@ -14,26 +14,42 @@ use crate::answer::Halt;
 use crate::consistency::{Assume, Bounds, Bracket, Context, Solvers, Target};
 use crate::explore::{Goal, Harvest, Location, Merge, ZoneGraph};
 use crate::parameters::SetId;
+use crate::policy::Share;
 
-/// What a search for a goal has proved.
-pub(super) struct Searched {
+/// The percentage of the memory that searches keep while they wait for more time.
+const PAUSED_MEMORY: u32 = 25;
+
+/// A search for a goal, with what it has proved.
+pub(super) struct Search {
+    question: Reachability,
+    /// The goal, as it was before any zone met it.
+    goal: Goal,
+    pub zones: ZoneGraph,
+    /// The valuations under which the goal is reached, if the model is consistent.
+    reached: Bracket,
     /// The valuations that make the question true.
     pub verdict: Bracket,
     pub halt: Option<Halt>,
     /// Valuations under which an implementation reaches the goal in `zones`.
     pub reaching: SetId,
-    pub zones: ZoneGraph,
 }
 
 impl Timed {
-    pub fn answer(&mut self, question: &Reachability<'_>) -> Result<Answer, Halt> {
-        let searched = self.search(question)?;
-        Ok(self.with_path(searched, question.is_negated))
+    pub fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
+        let search = self.search(question)?;
+        Ok(self.with_path(search, question.is_negated))
     }
 
-    pub(super) fn search(&mut self, question: &Reachability<'_>) -> Result<Searched, Halt> {
-        let (mut consistent, _) = self.share(50, Timed::consistent);
-        let mut goal = Goal::new(&mut self.automaton, question.through, &question.goal, question.within)?;
+    /// Keeps a search that lacked time, for when its question is asked again.
+    pub(super) fn pause(&mut self, search: Search) {
+        if search.halt == Some(Stop::Time.into()) || search.verdict.stop == Some(Stop::Time) {
+            self.paused.push(search);
+        }
+    }
+
+    fn start_search(&mut self, question: &Reachability) -> Result<Search, Halt> {
+        let mut goal =
+            Goal::new(&mut self.automaton, &question.through, &question.goal, question.within.as_ref())?;
         goal.hopeless = Arc::new(self.hopeless(&mut goal, PARAMETRIC_NODES).unwrap_or_default());
         let is_plain = self.main.merge == Merge::Included
             && (question.is_negated || self.automaton.initial.len() == 1)
@@ -49,9 +65,23 @@ impl Timed {
             ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), merge, Some(goal.clone()));
         // A zone that does not attain an optimum counts as a whole, so it must stay as it is.
         zones.joins = question.focus.optimum.is_none();
-        let growth = self.sets.budget.time_share(75).memory_share(GRAPH_MEMORY);
-        let (mut reached, mut has_tried_extreme, mut has_whole_skeleton) = (Bracket::UNKNOWN, false, false);
-        consistent.stop = None;
+        let (question, reached, verdict) = (question.clone(), Bracket::UNKNOWN, Bracket::UNKNOWN);
+        Ok(Search { question, goal, zones, reached, verdict, halt: None, reaching: SetId::NONE })
+    }
+
+    pub(super) fn search(&mut self, question: &Reachability) -> Result<Search, Halt> {
+        let paused =
+            self.paused.iter().position(|it| it.question == *question).map(|it| self.paused.remove(it));
+        let room = self.sets.budget.memory_share(PAUSED_MEMORY);
+        while room.admit(self.paused.iter().map(|it| it.zones.bytes()).sum()).is_err() {
+            self.paused.remove(0);
+        }
+        let mut consistent = self.share(Share::HALF, Timed::consistent).0.resumed();
+        let Search { mut goal, mut zones, reached, .. } =
+            paused.map_or_else(|| self.start_search(question), Ok)?;
+        let is_plain = zones.merge == Merge::Included;
+        let growth = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
+        let (mut reached, mut has_tried_extreme, mut has_whole_skeleton) = (reached.resumed(), false, false);
         let (bracket, halt) = loop {
             let limit = next_stage(&zones);
             // A short search does not repay a large skeleton.
@@ -74,7 +104,7 @@ impl Timed {
                 && zones.is_parametric()
                 && !std::mem::replace(&mut has_tried_extreme, true)
             {
-                reached.outer = if self.share(30, |this| this.is_never_reached(question, &goal)) {
+                reached.outer = if self.share(Share::Aid, |this| this.is_never_reached(question, &goal)) {
                     SetId::NONE
                 } else {
                     reached.outer
@@ -98,7 +128,7 @@ impl Timed {
                 .with_grace(|sets| sets.any_of(met).and_then(|met| sets.and(reaching, met)))
                 .unwrap_or(SetId::NONE);
         }
-        Ok(Searched { verdict: bracket, halt, reaching, zones })
+        Ok(Search { question: question.clone(), goal, zones, reached, verdict: bracket, halt, reaching })
     }
 
     pub(super) fn context<'a>(&'a mut self, zones: &'a ZoneGraph) -> Context<'a> {
@@ -191,8 +221,9 @@ impl Timed {
     }
 
     /// Whether the model is L/U and misses the goal even with the most moves that any valuation could give.
-    fn is_never_reached(&mut self, question: &Reachability<'_>, goal: &Goal) -> bool {
-        let mut parts = [&question.goal].into_iter().chain(question.within.map(|horizon| &horizon.limit));
+    fn is_never_reached(&mut self, question: &Reachability, goal: &Goal) -> bool {
+        let mut parts =
+            [&question.goal].into_iter().chain(question.within.as_ref().map(|horizon| &horizon.limit));
         let is_monotone =
             parts.all(|part| !part.contains(&|leaf| matches!(leaf, Expr::Parameter(_) | Expr::Deadlock)));
         let Some(roles) = self.lower_upper_roles().filter(|_| is_monotone) else { return false };

@@ -14,6 +14,7 @@ use crate::answer::Halt;
 use crate::consistency::Bracket;
 use crate::explore::{Harvest, Merge, ZoneGraph, inverse_method};
 use crate::parameters::{SetId, linear};
+use crate::policy::Share;
 use crate::{Answer, Status, Tile};
 
 const INVERSE: &str = "the inverse method, in exact arithmetic";
@@ -24,13 +25,14 @@ impl Timed {
     /// Three-valued synthesis. The paper's Algorithm 2 stops at a good state and assumes that no bad one follows.
     /// Searching for each by itself needs no such assumption.
     pub fn good_without_bad(&mut self, good: &Expr, bad: &Expr) -> Result<Answer, Halt> {
-        let safe = self.share(50, |this| this.search(&Reachability::of(bad, true)))?;
+        let safe = self.share(Share::HALF, |this| this.search(&Reachability::of(bad, true)))?;
         if safe.verdict.outer == SetId::NONE {
             return Ok(self.with_path(safe, true));
         }
         let mut found = self.search(&Reachability::of(good, false))?;
         found.verdict = found.verdict.and(safe.verdict, &mut self.sets);
-        found.halt = found.halt.or(safe.halt);
+        found.halt = found.halt.or(safe.halt.clone());
+        self.pause(safe);
         let method = "three-valued synthesis on the zone graph, in exact arithmetic";
         Ok(Answer { method, ..self.with_path(found, false) })
     }
@@ -85,7 +87,7 @@ impl Timed {
             Ok::<_, Halt>(Bracket {
                 inner: harvest.shown(inner, sets)?,
                 outer: harvest.shown(outer, sets)?,
-                stop: None,
+                ..Bracket::UNKNOWN
             })
         })?;
         Ok(Answer { witness: Some(reference.to_vec()), ..publish(&mut self.sets, bracket, halt, INVERSE) })
@@ -112,8 +114,8 @@ impl Timed {
                 let rest = Union::from(gap).subtract(self.sets.union(covered), &budget)?;
                 let Some(reference) = rest.sample(self.model.parameters.len(), &budget)? else { continue };
                 // The method may never end from one point, which is not to cost the others their turn.
-                let share =
-                    budget.time_share(if gaps.is_empty() { 80 } else { 40 }).memory_share(INVERSE_MEMORY);
+                let share = if gaps.is_empty() { Share::Main } else { Share::HALF };
+                let share = share.of(&budget).memory_share(INVERSE_MEMORY);
                 match inverse_method(&mut self.automaton, &self.sets, &reference, true, &share) {
                     (_, Some(failure)) => halt = Some(failure),
                     (tile, None) => {

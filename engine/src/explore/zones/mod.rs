@@ -333,23 +333,36 @@ impl ZoneGraph {
                     return Ok(other);
                 }
             }
+            // Nothing changes until all that can be stopped is done, or a node could be covered by one that never comes.
+            let mut replaced = SmallVec::<[(Node, bool); 4]>::new();
+            let is_kept = |replaced: &[(Node, bool)], node: Node| replaced.iter().all(|(it, _)| *it != node);
             let mut position = if self.joins { neighbours.len() } else { 0 };
             while let Some(next) = position.checked_sub(1) {
                 position = next;
-                if let Some(both) = zone.joined(&nodes[neighbours[next] as usize].zone, budget)? {
-                    let other = &mut nodes[neighbours.remove(next) as usize];
-                    other.is_covered = other.depth > 0;
-                    (hash, position, self.has_joined) =
-                        (FxBuildHasher.hash_one((location, both.outline())), neighbours.len(), true);
+                let other = &nodes[neighbours[next] as usize];
+                if is_kept(&replaced, neighbours[next])
+                    && let Some(both) = zone.joined(&other.zone, budget)?
+                {
+                    replaced.push((neighbours[next], other.depth > 0));
+                    (hash, position) = (FxBuildHasher.hash_one((location, both.outline())), neighbours.len());
                     zone = both;
                 }
             }
-            for position in (0..neighbours.len()).rev() {
-                let other = &mut nodes[neighbours[position] as usize];
-                if includes(&zone, &other.zone, budget)? {
+            let joined = replaced.len();
+            for &node in neighbours.iter().rev() {
+                let other = &nodes[node as usize];
+                if is_kept(&replaced[..joined], node) && includes(&zone, &other.zone, budget)? {
                     // Standing in for a shallower node would make the paths to faults longer than need be.
-                    other.is_covered = other.depth > 0 && (other.depth == depth || self.watch.is_none());
-                    neighbours.swap_remove(position);
+                    replaced.push((node, other.depth > 0 && (other.depth == depth || self.watch.is_none())));
+                }
+            }
+            self.has_joined |= joined > 0;
+            for (index, (node, is_covered)) in replaced.into_iter().enumerate() {
+                nodes[node as usize].is_covered = is_covered;
+                match neighbours.iter().rposition(|it| *it == node) {
+                    Some(position) if index < joined => _ = neighbours.remove(position),
+                    Some(position) => _ = neighbours.swap_remove(position),
+                    None => {}
                 }
             }
         }
