@@ -48,6 +48,7 @@ mod explore;
 mod finding;
 mod inspection;
 mod interner;
+mod numbered;
 mod parallel;
 mod parameters;
 mod policy;

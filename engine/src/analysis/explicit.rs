@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use paramata_model::*;
 
-use super::implementation::is_state;
 use super::measure::unsupported;
 use super::timed::Clocked;
 use super::{Analysis, Explored, FAULTY};
 use crate::Status;
 use crate::answer::Halt;
 use crate::explore::{Move, NOWHERE, Node, Space};
+use crate::numbered::{self, branch, command, first_states, is_state, numbered, to_expr};
 use crate::reduction::Reduction;
 use crate::system::{Catalog, Network};
 
@@ -119,7 +119,7 @@ pub fn state_graph(model: Arc<Model>, limit: usize, budget: &Budget) -> Result<(
         let (values, is_here) = (space.variables(node), is_state(node as usize));
         let invariant =
             model.modules.iter().flat_map(|it| &it.invariant).map(|(it, _)| in_state(it, &values));
-        invariants.push(Expr::any([Expr::unary(UnaryOp::Not, is_here.clone()), Expr::all(invariant)]));
+        invariants.push(Expr::all(invariant));
         for it in graph.moves(node) {
             bytes += BRANCH_BYTES * it.targets.len();
             budget.poll_holding(bytes).map_err(Halt::from)?;
@@ -149,36 +149,15 @@ pub fn state_graph(model: Arc<Model>, limit: usize, budget: &Budget) -> Result<(
             commands.push(command(shape.action, Expr::all(guard), branches.collect()));
         }
     }
-    let invariant = Some((Expr::all(invariants), Origin::default())).filter(|(all, _)| *all != Expr::TRUE);
-    let is_initial =
-        Expr::binary(BinaryOp::Less, Expr::IntVariable(0), Expr::int(graph.initial().end as i32));
+    let invariant = numbered::invariant(invariants);
     let explicit = Model {
         kind: model.kind,
         parameters: model.parameters.clone(),
         clocks: model.clocks.clone(),
-        initial: Initial::Satisfying(is_initial, Origin::default()),
+        initial: first_states(graph.initial().len()),
         ..numbered(graph.len(), Module { name: "states".to_owned(), invariant, commands }, catalog)
     };
     Ok((explicit, graph.expanded().map(|node| space.show(node)).collect()))
-}
-
-pub(super) fn numbered(states: usize, module: Module, catalog: &Catalog) -> Model {
-    Model {
-        variables: vec![Variable { name: "state".to_owned(), ty: VariableType::Range(0, states as i32 - 1) }],
-        actions: catalog.actions.clone(),
-        modules: vec![module],
-        ..Model::default()
-    }
-}
-
-pub(super) fn command(action: Option<usize>, guard: Expr, branches: Vec<Branch>) -> Command {
-    Command { action, guard, branches, guard_origin: Origin::default(), origin: Origin::default() }
-}
-
-pub(super) fn branch(weight: Weight, target: usize) -> Branch {
-    let origin = Origin::default();
-    let assignments = vec![Assignment { target: 0, value: Expr::int(target as i32), origin }];
-    Branch { weight, assignments, resets: Vec::new(), origin }
 }
 
 fn probability(catalog: &Catalog, it: Move<'_>, outcome: usize) -> Result<Polynomial, Halt> {
@@ -191,29 +170,6 @@ fn probability(catalog: &Catalog, it: Move<'_>, outcome: usize) -> Result<Polyno
             )),
         }
     })
-}
-
-pub(super) fn to_expr(probability: &Polynomial) -> Expr {
-    sum_of_terms(probability, Value::Real)
-}
-
-/// Positive terms come first, as in `1 - p`.
-pub(super) fn sum_of_terms(polynomial: &Polynomial, number: fn(Rational) -> Value) -> Expr {
-    let mut terms: Vec<_> = polynomial.terms().collect();
-    terms.sort_by_key(|(_, factor)| factor.sign().is_lt());
-    let term = |parameters: &[usize], factor: Rational| {
-        let factor = (factor != Rational::ONE).then(|| Expr::Value(number(factor)));
-        let factors = factor.into_iter().chain(parameters.iter().map(|index| Expr::Parameter(*index)));
-        factors.reduce(|a, b| Expr::binary(BinaryOp::Multiply, a, b)).unwrap_or(Expr::int(1))
-    };
-    let sum = terms.into_iter().fold(None, |sum, (parameters, factor)| {
-        let op = if factor.sign().is_lt() { BinaryOp::Subtract } else { BinaryOp::Add };
-        Some(match sum {
-            None => term(parameters, factor.clone()),
-            Some(sum) => Expr::binary(op, sum, term(parameters, factor.abs())),
-        })
-    });
-    sum.unwrap_or(Expr::int(0))
 }
 
 /// What is left of an expression once the variables have values.

@@ -5,6 +5,7 @@ use paramata_model::*;
 use crate::Implementation;
 use crate::consistency::{Chain, Context};
 use crate::explore::Node;
+use crate::numbered::{branch, command, first_states, is_state, numbered};
 
 pub(super) struct Builder<'a> {
     chain: &'a Chain,
@@ -14,50 +15,28 @@ pub(super) struct Builder<'a> {
     pub time_scale: Int,
 }
 
-pub(super) fn is_state(index: usize) -> Expr {
-    Expr::binary(BinaryOp::Equal, Expr::IntVariable(0), Expr::int(index as i32))
-}
-
 impl<'a> Builder<'a> {
     pub fn new(original: &Model, chain: &'a Chain, context: &Context<'_>) -> Builder<'a> {
-        let (mut commands, mut sources, origin) = (Vec::new(), Vec::new(), Origin::default());
+        let (mut commands, mut sources) = (Vec::new(), Vec::new());
         for (index, (node, choices)) in chain.nodes.iter().zip(&chain.choices).enumerate() {
             for (position, outcomes) in choices {
-                let branch = |(_, target, probability): &(usize, usize, Rational)| Branch {
-                    weight: Weight::Exactly(Expr::Value(Value::Real(probability.clone()))),
-                    assignments: vec![Assignment { target: 0, value: Expr::int(*target as i32), origin }],
-                    resets: Vec::new(),
-                    origin,
-                };
-                let action = context.catalog.shapes[context.graph.move_at(*node, *position).shape].action;
-                commands.push(Command {
-                    action,
-                    guard: is_state(index),
-                    branches: outcomes.iter().map(branch).collect(),
-                    guard_origin: origin,
-                    origin,
+                let branches = outcomes.iter().map(|(_, target, probability)| {
+                    branch(Weight::Exactly(Expr::Value(Value::Real(probability.clone()))), *target)
                 });
+                let action = context.catalog.shapes[context.graph.move_at(*node, *position).shape].action;
+                commands.push(command(action, is_state(index), branches.collect()));
                 sources.push((*node, *position, outcomes.iter().map(|(outcome, ..)| *outcome).collect()));
             }
         }
-        let initial = match context.graph.initial().len() {
-            1 => Initial::State(vec![0]),
-            count => Initial::Satisfying(
-                Expr::binary(BinaryOp::Less, Expr::IntVariable(0), Expr::int(count as i32)),
-                origin,
-            ),
-        };
+        let module = Module { name: "implementation".to_owned(), invariant: None, commands };
         let model = Model {
             kind: original.kind,
-            variables: vec![Variable {
-                name: "state".to_owned(),
-                ty: VariableType::Range(0, chain.nodes.len() as i32 - 1),
-            }],
             clocks: original.clocks.clone(),
-            actions: context.catalog.actions.clone(),
-            modules: vec![Module { name: "implementation".to_owned(), invariant: None, commands }],
-            initial,
-            ..Model::default()
+            initial: match context.graph.initial().len() {
+                1 => Initial::State(vec![0]),
+                count => first_states(count),
+            },
+            ..numbered(chain.nodes.len(), module, context.catalog)
         };
         Builder { chain, model, sources, time_scale: Int::ONE }
     }

@@ -3,7 +3,7 @@
 use paramata_model::{BinaryOp, Expr, Int, Origin, Polynomial, Rational, Value};
 use paramata_sets::{Constraint, Relation};
 
-use crate::analysis::explicit::sum_of_terms;
+use crate::numbered::sum_of_terms;
 
 /// A constraint as `clock op others + limit`, or as `0 op limit` if it has no clock.
 pub(super) struct Comparison {

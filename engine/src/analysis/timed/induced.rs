@@ -11,12 +11,11 @@ use super::comparison::{Comparison, common_scale, time};
 use super::unfolding::{Registers, Step, Unfolding, Used};
 use super::{PARAMETRIC_NODES, Timed};
 use crate::Status;
-use crate::analysis::explicit::{branch, command, numbered, to_expr};
-use crate::analysis::implementation::is_state;
 use crate::analysis::measure::unsupported;
 use crate::analysis::{Analysis, Explored, FAULTY};
 use crate::answer::Halt;
 use crate::explore::{Atom, Location};
+use crate::numbered::{self, branch, command, is_state, numbered, to_expr};
 use crate::parameters::{SetId, substitute};
 use crate::system::{Network, Pace, ShapeId};
 
@@ -95,10 +94,7 @@ impl Timed {
                 commands.push(self.command(step, shape, guard, &scale)?);
             }
         }
-        let clauses = invariants.iter().enumerate();
-        let clauses = clauses
-            .map(|(state, it)| Expr::any([Expr::unary(UnaryOp::Not, is_state(state)), conditions(it)]));
-        let invariant = Some((Expr::all(clauses), Origin::default())).filter(|(all, _)| *all != Expr::TRUE);
+        let invariant = numbered::invariant(invariants.iter().map(|it| conditions(it)));
         let module = Module { name: "induced".to_owned(), invariant, commands };
         let registers = unfolding.states.iter().flat_map(|(_, registers)| registers.values());
         let clocks = registers.max().map_or(0, |last| last + 1 - self.automaton.clocks().start);

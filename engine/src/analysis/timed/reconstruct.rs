@@ -1,14 +1,14 @@
 //! The paper's Reconstruct: a plain automaton with a location for each zone that an implementation reaches.
 
-use paramata_model::{Assignment, Expr, Origin, Rational, UnaryOp};
+use paramata_model::{Assignment, Expr, Origin, Rational};
 
 use super::Timed;
 use super::comparison::{Comparison, common_scale, time};
-use crate::Implementation;
-use crate::analysis::implementation::{Builder, is_state};
+use crate::analysis::implementation::Builder;
 use crate::answer::Halt;
 use crate::consistency::{Assume, Context, Solver};
 use crate::explore::{Atom, Merge, Setting, ZoneGraph};
+use crate::{Implementation, numbered};
 
 impl Timed {
     pub fn implementation(&mut self, valuation: &[Rational]) -> Result<Option<Implementation>, Halt> {
@@ -63,10 +63,7 @@ impl Timed {
                 branch.resets = resets(*node, *position, *outcome).map(reset).collect();
             }
         }
-        let each = chain.nodes.iter().enumerate().map(|(index, node)| {
-            Expr::any([Expr::unary(UnaryOp::Not, is_state(index)), condition(invariant(node))])
-        });
-        module.invariant = Some((Expr::all(each), Origin::default())).filter(|(all, _)| *all != Expr::TRUE);
+        module.invariant = numbered::invariant(chain.nodes.iter().map(|node| condition(invariant(node))));
         builder.time_scale = scale;
         Ok(Some(builder.finish(|node| automaton.show(zones.location(node), None))))
     }
