@@ -213,6 +213,10 @@ pub(crate) enum Halt {
     Capped(Cap),
 }
 
+pub(crate) fn unsupported(reason: &str) -> Halt {
+    Halt::Unsupported(reason.to_owned())
+}
+
 /// A limit of exact arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cap {

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use paramata_model::{Budget, Query};
 
-use super::{Analysis, Options};
+use super::Analysis;
+use crate::check::Options;
 use crate::policy::{self, Turn};
 use crate::{Answer, ParameterSet, Status};
 

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use paramata_model::*;
 
-use super::measure::unsupported;
-use super::timed::Clocked;
-use super::{Analysis, Explored, FAULTY};
+use super::{Analysis, Explored};
 use crate::Status;
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
+use crate::check::{Clocked, FAULTY, Induced};
 use crate::explore::{Move, NOWHERE, Node, Space};
 use crate::numbered::{self, branch, command, first_states, is_state, numbered, to_expr};
 use crate::reduction::Reduction;
@@ -18,6 +17,23 @@ use crate::system::{Catalog, Network};
 const BRANCH_BYTES: usize = 500;
 
 impl Analysis {
+    /// The automaton of the locations that runs of a timed model reach, if there are at most `limit`, and of the
+    /// transitions that they take. Priorities and the invariants of targets are part of its guards.
+    pub fn induced_automaton(
+        &mut self,
+        formulas: &[Expr],
+        limit: usize,
+        budget: &Budget,
+    ) -> Result<Induced, Status> {
+        if let Some(defect) = formulas.iter().find_map(|it| Network::defect_in(&self.model, it)) {
+            return Err(Status::Unsupported(format!("a formula is ill-formed: {defect}")));
+        }
+        match self.explored.as_mut().map_err(|halt| halt.clone())?.within(budget) {
+            Explored::Timed(timed) => Ok(timed.induced(formulas, limit, budget)?),
+            _ => Err(unsupported("only a timed model with one start has an induced automaton"))?,
+        }
+    }
+
     /// The decision process that a method makes of a timed model without intervals, and the probability in it that
     /// equals `measure` in the model. Probability parameters stay symbolic.
     pub fn finite_process(

@@ -2,26 +2,18 @@
 
 mod attempts;
 mod explicit;
-mod faulty;
 mod guards;
-mod implementation;
-mod measure;
-mod normal_form;
-mod publish;
 mod sketch;
 mod starts;
-mod stepwise;
 mod survey;
-mod timed;
-mod untimed;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use paramata_model::{Budget, Expr, Focus, Horizon, Model, ModelKind, Query, Rational, Start, Stop, UnaryOp};
+use paramata_model::{Budget, Model, ModelKind, Query, Rational, Start, Stop};
 
-use crate::answer::Halt;
-use crate::consistency::Bracket;
+use crate::answer::{Halt, unsupported};
+use crate::check::{self, FAULTY, Faults, Options, Timed, Untimed, normal_form};
 use crate::parameters::Sets;
 use crate::system::automata::{AutomataSystem, with_counters_kept};
 use crate::system::graphs::GraphSystem;
@@ -30,19 +22,11 @@ use crate::system::{Network, TimedSystem};
 use crate::{Answer, Finding, Implementation};
 use attempts::{Question, Unfinished};
 pub use explicit::state_graph;
-use faulty::Faults;
-pub use measure::Options;
-use normal_form::normal_form;
 pub use sketch::{Arrow, Sketch, SketchState, sketch};
 use starts::Starts;
-use stepwise::Stepwise;
 pub use survey::Survey;
-pub use timed::Induced;
-use timed::{Clocked, Timed};
-use untimed::Untimed;
 
 const NO_START: &str = "a question about processes must name one";
-const FAULTY: &str = "the model has errors that show when it runs; fix them first";
 
 /// A model with its explored states. What one question proves is kept for the next.
 ///
@@ -203,31 +187,11 @@ impl Analysis {
             {
                 return Err(Halt::Unsupported(format!("the query is ill-formed: {defect}")));
             }
-            match (explored, query) {
-                (Explored::Processes(_), _) => Err(measure::unsupported(NO_START)),
-                (Explored::Untimed(untimed), Query::Formula(formula)) => {
-                    let source = Stepwise::new(&model, &untimed.space, formula, &mut untimed.sets)?;
-                    measure::answer(&source, formula, &model.parameters, options, &untimed.sets.budget)
-                }
-                (Explored::Untimed(untimed), _) => untimed.answer(&Reachability::new(query)?),
-                (Explored::Timed(timed), Query::Formula(formula)) => {
-                    let source = Clocked::new(timed, options.method)?;
-                    let answer = measure::answer(&source, formula, &model.parameters, options, budget)?;
-                    Ok(Answer { method: source.method(answer.method), ..answer })
-                }
-                (Explored::Timed(timed), Query::GoodWithoutBad { good, bad }) => {
-                    timed.good_without_bad(good, bad)
-                }
-                (Explored::Timed(timed), Query::SameTraces(reference)) => {
-                    timed.same_traces(reference, true, &Focus::default())
-                }
-                (Explored::Timed(timed), Query::SameMoves(reference)) => {
-                    timed.same_traces(reference, false, &Focus::default())
-                }
-                (Explored::Timed(timed), Query::Focused(focus, query)) => timed.focused(focus, query),
-                (Explored::Timed(timed), Query::Tiles) => timed.tiles(&[]),
-                (Explored::Timed(timed), Query::AllStates) => Ok(timed.all_states()),
-                (Explored::Timed(timed), _) => timed.answer(&Reachability::new(query)?),
+            let request = check::Request { model: &model, options, budget };
+            match explored {
+                Explored::Untimed(untimed) => check::untimed(untimed, query, &request),
+                Explored::Timed(timed) => check::timed(timed, query, &request),
+                Explored::Processes(_) => Err(unsupported(NO_START)),
             }
         })
     }
@@ -269,7 +233,7 @@ impl Analysis {
         budget: &Budget,
         question: impl FnOnce(&mut Explored) -> Result<Answer, Halt>,
     ) -> Answer {
-        let faulty = || measure::unsupported(FAULTY);
+        let faulty = || unsupported(FAULTY);
         let answer = self.explored.as_mut().map_err(|halt| halt.clone()).and_then(|explored| {
             let answer = if explored.has_fault() { Err(faulty()) } else { question(explored.within(budget)) };
             if explored.has_fault() { Err(faulty()) } else { answer }
@@ -292,14 +256,14 @@ impl Explorable {
     /// A model of processes needs a `start`.
     fn new(model: &Arc<Model>, start: Option<&Start>, budget: &Budget) -> Result<Explorable, Halt> {
         if model.kind == ModelKind::ContinuousChain {
-            return Err(measure::unsupported("continuous-time chains are not analysed; use PRISM or Storm"));
+            return Err(unsupported("continuous-time chains are not analysed; use PRISM or Storm"));
         }
         let of_start = || processes::defect(model, model.processes.as_ref()?, start?);
         if let Some(defect) = Network::defect(model).or_else(of_start) {
             return Err(Halt::Unsupported(format!("the model is ill-formed: {defect}")));
         }
         Ok(Explorable::Timed(if let Some(processes) = &model.processes {
-            let start = start.ok_or_else(|| measure::unsupported(NO_START))?;
+            let start = start.ok_or_else(|| unsupported(NO_START))?;
             Box::new(ProcessSystem::new(model.clone(), processes.clone().into(), start.clone()))
         } else if let Some(types) = &model.rewriting {
             Box::new(GraphSystem::new(model.clone(), types.clone()))
@@ -369,57 +333,5 @@ fn valuations(model: &Model, budget: &Budget) -> Result<Sets, Halt> {
         [] => "a parameter's range is empty; widen it",
         _ => "no valuation meets the assumptions within the parameters' ranges",
     };
-    Sets::new(model, budget)?.ok_or_else(|| measure::unsupported(reason))
-}
-
-/// A query as the question whether a goal can be reached.
-#[derive(Clone, PartialEq)]
-struct Reachability {
-    through: Expr,
-    goal: Expr,
-    within: Option<Horizon>,
-    /// The query holds where there is an implementation and none reaches the goal.
-    is_negated: bool,
-    focus: Focus,
-}
-
-impl Reachability {
-    fn of(goal: &Expr, is_negated: bool) -> Reachability {
-        Reachability {
-            through: Expr::TRUE,
-            goal: goal.clone(),
-            within: None,
-            is_negated,
-            focus: Focus::default(),
-        }
-    }
-
-    fn new(query: &Query) -> Result<Reachability, Halt> {
-        Ok(match query {
-            Query::Reach { through, goal, within } => Reachability {
-                through: through.clone(),
-                within: within.clone(),
-                ..Reachability::of(goal, false)
-            },
-            Query::Invariant { safe: Expr::Unary(UnaryOp::Not, goal), within } => {
-                Reachability { within: within.clone(), ..Reachability::of(goal, true) }
-            }
-            Query::Invariant { safe, within } => Reachability {
-                within: within.clone(),
-                ..Reachability::of(&Expr::unary(UnaryOp::Not, safe.clone()), true)
-            },
-            Query::DeadlockFree => Reachability::of(&Expr::Deadlock, true),
-            Query::From(..) => return Err(measure::unsupported("this question is for a model of processes")),
-            _ => return Err(measure::unsupported("this question is for timed models")),
-        })
-    }
-
-    fn verdict(&self, consistent: Bracket, reached: Bracket, sets: &mut Sets) -> Bracket {
-        if self.is_negated { consistent.without(reached, sets) } else { consistent.and(reached, sets) }
-    }
-
-    /// A path out of the safe states under some valuations would only confuse beside a witness that has none.
-    fn wants_path(&self, answer: &Answer) -> bool {
-        answer.holds == Some(!self.is_negated)
-    }
+    Sets::new(model, budget)?.ok_or_else(|| unsupported(reason))
 }

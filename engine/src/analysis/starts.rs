@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use paramata_model::{Budget, Model, Start};
 
-use super::faulty::Faults;
-use super::publish::publish;
-use super::{Analysis, Options, valuations};
+use super::{Analysis, valuations};
 use crate::answer::Halt;
+use crate::check::{Faults, Options, publish};
 use crate::consistency::Bracket;
 use crate::parameters::SetId;
 use crate::policy::Share;

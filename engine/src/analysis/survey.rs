@@ -3,8 +3,8 @@
 use paramata_model::{Budget, Stop};
 
 use super::attempts::Question;
-use super::faulty::Faults;
-use super::{Analysis, Explored, Options};
+use super::{Analysis, Explored};
+use crate::check::{Faults, Options};
 use crate::policy::{GRACE, Share};
 use crate::{Answer, Caveat, Finding, Overlap, Status};
 

@@ -6,7 +6,7 @@
 use paramata_model::{Expr, Measure, PathFormula, Query, UnaryOp};
 
 /// The query that is answered for all valuations at once and means the same as this formula, if there is one.
-pub(super) fn normal_form(formula: &Expr) -> Option<Query> {
+pub(crate) fn normal_form(formula: &Expr) -> Option<Query> {
     let (Expr::Measure(measure), is_negated) = without_negations(formula) else { return None };
     // `A p` is `!E !p`.
     let (mut path, is_negated, mut is_path_negated) = match &**measure {

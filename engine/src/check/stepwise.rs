@@ -5,10 +5,10 @@ use paramata_model::{
     Rational, Reward, RewardFormula,
 };
 
-use super::measure::{Measurable, Prepared, directions, unsupported};
+use super::measure::{Measurable, Prepared, directions};
 use super::untimed::last_step;
 use crate::Answer;
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
 use crate::consistency::{Assume, Context, Solver};
 use crate::explore::{Graph, Node, Space};
 use crate::parameters::{SetId, Sets};

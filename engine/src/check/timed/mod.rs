@@ -33,8 +33,9 @@ use crate::policy::Share;
 use crate::system::{DistributionId, TimedSystem};
 
 pub use induced::Induced;
-pub(super) use measure::Clocked;
+pub(crate) use measure::Clocked;
 use reach::Search;
+pub(super) use synthesis::{AllStates, GoodWithoutBad, InverseMethod, Tiles};
 
 const ZONES: &str = "a greatest fixed point over the zone graph, in exact arithmetic";
 const MONOTONY: &str = "the zone graph, and trials that an L/U model's monotony extends to other valuations";
@@ -48,7 +49,7 @@ const PARAMETRIC_NODES: usize = 900;
 /// The percentage of the memory that one graph may take.
 const GRAPH_MEMORY: u32 = 35;
 
-pub(super) struct Timed {
+pub(crate) struct Timed {
     model: Arc<Model>,
     pub automaton: Automaton,
     pub sets: Sets,

@@ -24,7 +24,7 @@ const EXPLORATION_MEMORY: u32 = 45;
 const FIRST_PREFIX: usize = 256;
 const PREFIX_GROWTH: usize = 16;
 
-pub(super) struct Untimed {
+pub(crate) struct Untimed {
     pub space: Space,
     pub sets: Sets,
     solvers: Solvers,
@@ -94,7 +94,7 @@ impl Untimed {
         self.publish(bracket, FORWARD)
     }
 
-    pub fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
+    pub(super) fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
         // A graph that is cut off is as large as the budget allowed, and what settles the question may lie near its start.
         let most =
             if self.space.stop.is_some() { self.space.graph.expanded().len() / PREFIX_GROWTH } else { 0 };

@@ -7,7 +7,7 @@ use paramata_model::{Expr, Focus, Stop};
 use rustc_hash::FxHashSet;
 
 use super::{GRAPH_MEMORY, PARAMETRIC_NODES, Timed, next_stage, open};
-use crate::analysis::Reachability;
+use crate::check::Reachability;
 
 use crate::Answer;
 use crate::answer::Halt;
@@ -35,7 +35,7 @@ pub(super) struct Search {
 }
 
 impl Timed {
-    pub fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
+    pub(in crate::check) fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
         let search = self.search(question)?;
         Ok(self.with_path(search, question.is_negated))
     }

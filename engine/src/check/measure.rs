@@ -2,7 +2,7 @@
 
 use paramata_model::{BinaryOp, Budget, Direction, Expr, Filter, Measure, Method, Optimum, Parameter, Value};
 
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
 use crate::explore::Graph;
 use crate::probability::{Evaluator, Failure, Parametric, Precision, Rows, Source, Task, Weights, evaluate};
 use crate::{Answer, Caveat, Status};
@@ -41,10 +41,6 @@ pub(super) trait Measurable: Source {
         operands: &mut Evaluator<'_>,
         work: &dyn Fn(Prepared<'_>) -> Result<Answer, Halt>,
     ) -> Result<Answer, Failure>;
-}
-
-pub(super) fn unsupported(reason: &str) -> Halt {
-    Halt::Unsupported(reason.to_owned())
 }
 
 /// The directions of the scheduler and of the intervals. One that is not needed is the other.

@@ -8,8 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use paramata_model::{Budget, Polynomial};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::measure::unsupported;
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
 use crate::explore::{Automaton, Location, NOWHERE};
 use crate::system::Resets;
 

@@ -25,7 +25,7 @@ pub(super) trait Scene {
 
 /// What is wrong with a model, and what limits that list.
 #[derive(Clone, Default)]
-pub(super) struct Faults {
+pub(crate) struct Faults {
     pub findings: Vec<Finding>,
     pub caveats: Vec<Caveat>,
 }

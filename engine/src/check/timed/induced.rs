@@ -11,13 +11,12 @@ use super::comparison::{Comparison, common_scale, time};
 use super::unfolding::{Registers, Step, Unfolding, Used};
 use super::{PARAMETRIC_NODES, Timed};
 use crate::Status;
-use crate::analysis::measure::unsupported;
-use crate::analysis::{Analysis, Explored, FAULTY};
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
+use crate::check::FAULTY;
 use crate::explore::{Atom, Location};
 use crate::numbered::{self, branch, command, is_state, numbered, to_expr};
 use crate::parameters::{SetId, substitute};
-use crate::system::{Network, Pace, ShapeId};
+use crate::system::{Pace, ShapeId};
 
 /// A timed automaton with one variable, which numbers its locations, and the same runs as another model.
 #[derive(Clone, Debug)]
@@ -32,27 +31,8 @@ pub struct Induced {
     pub time_scale: Int,
 }
 
-impl Analysis {
-    /// The automaton of the locations that runs of a timed model reach, if there are at most `limit`, and of the
-    /// transitions that they take. Priorities and the invariants of targets are part of its guards.
-    pub fn induced_automaton(
-        &mut self,
-        formulas: &[Expr],
-        limit: usize,
-        budget: &Budget,
-    ) -> Result<Induced, Status> {
-        if let Some(defect) = formulas.iter().find_map(|it| Network::defect_in(&self.model, it)) {
-            return Err(Status::Unsupported(format!("a formula is ill-formed: {defect}")));
-        }
-        match self.explored.as_mut().map_err(|halt| halt.clone())?.within(budget) {
-            Explored::Timed(timed) => Ok(timed.induced(formulas, limit, budget)?),
-            _ => Err(unsupported("only a timed model with one start has an induced automaton"))?,
-        }
-    }
-}
-
 impl Timed {
-    fn induced(&mut self, formulas: &[Expr], limit: usize, budget: &Budget) -> Result<Induced, Halt> {
+    pub fn induced(&mut self, formulas: &[Expr], limit: usize, budget: &Budget) -> Result<Induced, Halt> {
         let used = self.used(limit, budget)?;
         let is_plain = |location: &Location| *self.automaton.pace(*location) == Pace::default();
         if self.automaton.system.start().is_some() || !used.keys().all(is_plain) {

@@ -5,8 +5,8 @@ use paramata_sets::{Constraint, Linear, Relation};
 
 use super::reach::Search;
 use super::{GRAPH_MEMORY, Timed, next_stage};
-use crate::analysis::publish::publish;
 use crate::answer::Halt;
+use crate::check::publish::publish;
 use crate::consistency;
 use crate::explore::{Harvest, Merge, Route, Setting, ZoneGraph};
 use crate::parameters::SetId;

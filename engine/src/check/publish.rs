@@ -11,7 +11,7 @@ const NOT_LINEAR: &str = "the answer depends on bounds that are not linear in th
     the parameters values with `@const` or `--const`, or narrower ranges with `@param` or `--param`";
 
 /// `halt` is what ended the exploration early, if anything did.
-pub(super) fn publish(
+pub(crate) fn publish(
     sets: &mut Sets,
     Bracket { inner, outer, stop, is_abandoned }: Bracket,
     halt: Option<Halt>,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use paramata_model::{Budget, Rational};
 
 use super::Timed;
-use crate::analysis::faulty::{self, Examples, Faults, Scene};
+use crate::check::faulty::{self, Examples, Faults, Scene};
 use crate::consistency::Context;
 use crate::explore::{Automaton, Merge, Node, Route, Sighting, Watch, ZoneGraph};
 use crate::parameters::SetId;

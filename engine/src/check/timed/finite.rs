@@ -9,8 +9,8 @@ use paramata_model::{
 use rustc_hash::FxHashMap;
 
 use super::{GRAPH_MEMORY, Timed};
-use crate::analysis::measure::{directions, unsupported};
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
+use crate::check::measure::directions;
 use crate::explore::{Frame, Goal, Graph, Move, NOWHERE, Setting};
 use crate::probability::{
     Earnings, Estimate, Ledger, Precision, Product, Rows, Scheduler, Task, Values, Weights, end_components,
@@ -98,7 +98,7 @@ impl Timed {
     }
 
     /// The maximum that a probability comes to, with its weights and the direction of the intervals in it.
-    pub(in crate::analysis) fn maximum(
+    pub(crate) fn maximum(
         &mut self,
         measure: &Measure,
         method: Method,

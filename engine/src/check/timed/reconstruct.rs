@@ -4,8 +4,8 @@ use paramata_model::{Assignment, Expr, Origin, Rational};
 
 use super::Timed;
 use super::comparison::{Comparison, common_scale, time};
-use crate::analysis::implementation::Builder;
 use crate::answer::Halt;
+use crate::check::implementation::Builder;
 use crate::consistency::{Assume, Context, Solver};
 use crate::explore::{Atom, Merge, Setting, ZoneGraph};
 use crate::{Implementation, numbered};

@@ -7,10 +7,9 @@ use paramata_model::{Expr, Focus, ParameterKind, Polynomial, Query, Rational};
 use paramata_sets::{Constraint, Polyhedron, Relation, Union};
 
 use super::{GRAPH_MEMORY, Timed, open};
-use crate::analysis::Reachability;
-use crate::analysis::measure::unsupported;
-use crate::analysis::publish::publish;
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
+use crate::check::publish::publish;
+use crate::check::{Checker, Reachability, Request, focused};
 use crate::consistency::Bracket;
 use crate::explore::{Harvest, Merge, ZoneGraph, inverse_method};
 use crate::parameters::{SetId, linear};
@@ -21,10 +20,73 @@ const INVERSE: &str = "the inverse method, in exact arithmetic";
 /// The zones of the inverse method need no graph beside them.
 const INVERSE_MEMORY: u32 = 60;
 
+pub(in crate::check) struct GoodWithoutBad {
+    good: Expr,
+    bad: Expr,
+}
+
+impl Checker<Timed> for GoodWithoutBad {
+    fn take(query: &Query) -> Option<GoodWithoutBad> {
+        let Query::GoodWithoutBad { good, bad } = query.clone() else { return None };
+        Some(GoodWithoutBad { good, bad })
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        timed.good_without_bad(&self.good, &self.bad)
+    }
+}
+
+pub(in crate::check) struct InverseMethod {
+    reference: Vec<Rational>,
+    is_convex: bool,
+    focus: Focus,
+}
+
+impl Checker<Timed> for InverseMethod {
+    fn take(query: &Query) -> Option<InverseMethod> {
+        let (focus, query) = focused(query);
+        let (Query::SameTraces(reference) | Query::SameMoves(reference)) = query else { return None };
+        Some(InverseMethod {
+            reference: reference.clone(),
+            is_convex: matches!(query, Query::SameTraces(_)),
+            focus,
+        })
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        timed.same_traces(&self.reference, self.is_convex, &self.focus)
+    }
+}
+
+pub(in crate::check) struct Tiles(Focus);
+
+impl Checker<Timed> for Tiles {
+    fn take(query: &Query) -> Option<Tiles> {
+        let (focus, query) = focused(query);
+        (*query == Query::Tiles).then_some(Tiles(focus))
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        timed.tiles(&self.0.sides)
+    }
+}
+
+pub(in crate::check) struct AllStates;
+
+impl Checker<Timed> for AllStates {
+    fn take(query: &Query) -> Option<AllStates> {
+        (*query == Query::AllStates).then_some(AllStates)
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        Ok(timed.all_states())
+    }
+}
+
 impl Timed {
     /// Three-valued synthesis. The paper's Algorithm 2 stops at a good state and assumes that no bad one follows.
     /// Searching for each by itself needs no such assumption.
-    pub fn good_without_bad(&mut self, good: &Expr, bad: &Expr) -> Result<Answer, Halt> {
+    fn good_without_bad(&mut self, good: &Expr, bad: &Expr) -> Result<Answer, Halt> {
         let safe = self.share(Share::HALF, |this| this.search(&Reachability::of(bad, true)))?;
         if safe.verdict.outer == SetId::NONE {
             return Ok(self.with_path(safe, true));
@@ -37,27 +99,8 @@ impl Timed {
         Ok(Answer { method, ..self.with_path(found, false) })
     }
 
-    pub fn focused(&mut self, focus: &Focus, query: &Query) -> Result<Answer, Halt> {
-        let mut named = focus
-            .shown
-            .iter()
-            .flatten()
-            .chain(focus.optimum.iter().map(|(parameter, _)| parameter))
-            .chain(focus.sides.iter().map(|(parameter, ..)| parameter));
-        let is_reach = matches!(query, Query::Reach { .. });
-        if named.any(|it| *it >= self.model.parameters.len()) || focus.optimum.is_some() && !is_reach {
-            return Err(unsupported("the query is ill-formed: its focus does not suit it"));
-        }
-        match query {
-            Query::SameTraces(reference) => self.same_traces(reference, true, focus),
-            Query::SameMoves(reference) => self.same_traces(reference, false, focus),
-            Query::Tiles => self.tiles(&focus.sides),
-            _ => self.answer(&Reachability { focus: focus.clone(), ..Reachability::new(query)? }),
-        }
-    }
-
     /// The paper's reachAll, with the names of clocks normalised.
-    pub fn all_states(&mut self) -> Answer {
+    fn all_states(&mut self) -> Answer {
         let mut zones = ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), Merge::Equal, None);
         let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
         let halt = zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget).err();
@@ -66,7 +109,7 @@ impl Timed {
         Answer { states: Some(zones.graph.len()), method, ..Answer::unknown(status) }
     }
 
-    pub fn same_traces(
+    fn same_traces(
         &mut self,
         reference: &[Rational],
         is_convex: bool,
@@ -95,7 +138,7 @@ impl Timed {
 
     /// Runs the inverse method from a point of each part that no tile covers yet, the earliest part first. The
     /// points lie within the `sides` of a box, though a tile may reach beyond it.
-    pub fn tiles(&mut self, sides: &[(usize, Rational, Rational)]) -> Result<Answer, Halt> {
+    fn tiles(&mut self, sides: &[(usize, Rational, Rational)]) -> Result<Answer, Halt> {
         self.has_timing_parameters_only()?;
         let (mut tiles, mut covered, mut halt) = (Vec::new(), SetId::NONE, None);
         let walls = sides.iter().flat_map(|(parameter, least, greatest)| {

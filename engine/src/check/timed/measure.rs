@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::Timed;
 use super::finite::Finite;
 use crate::Answer;
-use crate::analysis::measure::{Measurable, Prepared, unsupported};
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
+use crate::check::measure::{Measurable, Prepared};
 use crate::explore::{Merge, Node};
 use crate::probability::{Evaluator, Failure, Source, Values};
 use crate::reduction::DIGITAL;
@@ -18,7 +18,7 @@ use crate::reduction::DIGITAL;
 const OUTERMOST: &str =
     "in a timed model, conditions on states stand inside `P` or `R`, and no other operator may stand there";
 
-pub(in crate::analysis) struct Clocked<'a> {
+pub(crate) struct Clocked<'a> {
     timed: RefCell<&'a mut Timed>,
     method: Method,
     /// By each operator's address, as a more precise attempt needs the same graph again.

@@ -1,0 +1,40 @@
+//! The value of a formula with probabilities, rewards or nested operators.
+
+use paramata_model::{Expr, Query};
+
+use super::stepwise::Stepwise;
+use super::{Checker, Clocked, Request, Timed, Untimed, measure};
+use crate::Answer;
+use crate::answer::Halt;
+
+pub(super) struct Formula(Expr);
+
+impl Formula {
+    fn new(query: &Query) -> Option<Formula> {
+        if let Query::Formula(formula) = query { Some(Formula(formula.clone())) } else { None }
+    }
+}
+
+impl Checker<Untimed> for Formula {
+    fn take(query: &Query) -> Option<Formula> {
+        Formula::new(query)
+    }
+
+    fn check(self, untimed: &mut Untimed, request: &Request<'_>) -> Result<Answer, Halt> {
+        let source = Stepwise::new(request.model, &untimed.space, &self.0, &mut untimed.sets)?;
+        measure::answer(&source, &self.0, &request.model.parameters, request.options, &untimed.sets.budget)
+    }
+}
+
+impl Checker<Timed> for Formula {
+    fn take(query: &Query) -> Option<Formula> {
+        Formula::new(query)
+    }
+
+    fn check(self, timed: &mut Timed, request: &Request<'_>) -> Result<Answer, Halt> {
+        let Request { model, options, budget } = *request;
+        let source = Clocked::new(timed, options.method)?;
+        let answer = measure::answer(&source, &self.0, &model.parameters, options, budget)?;
+        Ok(Answer { method: source.method(answer.method), ..answer })
+    }
+}
