@@ -3,7 +3,6 @@ use std::fmt;
 use paramata_model::{Budget, Direction, End, Int, Model, Parameter, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation, Union};
 
-use crate::parameters::clip;
 use crate::{Caveat, Partition, Path, Quantity};
 
 /// The valuations of the parameters, within their ranges, that make a question true.
@@ -138,6 +137,28 @@ impl ParameterSet {
     pub fn is_empty(&self) -> bool {
         self.set.is_empty()
     }
+}
+
+/// The part of a convex polygon over the first two variables that satisfies a constraint or lies on its edge.
+fn clip(corners: Vec<[Rational; 2]>, constraint: &Constraint) -> Vec<[Rational; 2]> {
+    let level = |corner: &[Rational; 2]| {
+        let terms = constraint
+            .terms()
+            .filter_map(|(index, factor)| Some(corner.get(index)? * &factor.clone().into()));
+        terms.sum::<Rational>() + Rational::from(constraint.constant().clone())
+    };
+    let mut kept = Vec::new();
+    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        let (here, there) = (level(from), level(to));
+        if here.is_zero() || constraint.relation().accepts(here.sign()) {
+            kept.push(from.clone());
+        }
+        if (&here * &there).sign().is_lt() {
+            let share = &here / &(&here - &there);
+            kept.push([0, 1].map(|axis| &from[axis] + &(&share * &(&to[axis] - &from[axis]))));
+        }
+    }
+    kept
 }
 
 impl fmt::Display for ParameterSet {

@@ -4,7 +4,7 @@ use paramata_model::{BinaryOp, Budget, Expr, Model, Rational, UnaryOp, Value};
 
 use crate::answer::Halt;
 use crate::parameters::{SetId, Sets, assumption};
-use crate::{Answer, Region, Status};
+use crate::{Answer, Region, Status, system};
 
 impl Answer {
     /// A valuation under which this answer, which is about `model`, is proved to differ from a condition on the
@@ -18,7 +18,7 @@ impl Answer {
         budget: &Budget,
     ) -> Result<Option<(Vec<Rational>, bool)>, Status> {
         let compare = || {
-            let Some(sets) = &mut Sets::new(model, budget)? else { return Ok(None) };
+            let Some(sets) = &mut system::valuations(model, budget)? else { return Ok(None) };
             let expected = satisfying(sets, condition)?;
             let (inner, outer) = (sets.inside(&self.inner.set)?, sets.inside(&self.outer.set)?);
             let mut proved = vec![(inner, true), (sets.without(SetId::ALL, outer)?, false)];

@@ -46,6 +46,7 @@ mod consistency;
 mod corners;
 mod distribution;
 mod explore;
+mod family;
 mod finding;
 mod inspection;
 mod interner;

@@ -14,11 +14,12 @@ use paramata_model::{Budget, Model, ModelKind, Query, Rational, Start, Stop};
 
 use crate::answer::{Halt, unsupported};
 use crate::check::{self, FAULTY, Faults, Options, Timed, Untimed, normal_form};
+use crate::family::Family;
 use crate::parameters::Sets;
 use crate::system::automata::{AutomataSystem, with_counters_kept};
 use crate::system::graphs::GraphSystem;
 use crate::system::processes::{self, ProcessSystem};
-use crate::system::{Network, TimedSystem};
+use crate::system::{self, Network, TimedSystem};
 use crate::{Answer, Finding, Implementation};
 use attempts::{Question, Unfinished};
 pub use explicit::state_graph;
@@ -95,7 +96,9 @@ impl Analysis {
     pub fn states(&self) -> Option<usize> {
         match self.explored.as_ref().ok().filter(|it| !it.has_fault())? {
             Explored::Untimed(untimed) => untimed.space.stop.is_none().then_some(untimed.space.graph.len()),
-            Explored::Timed(timed) if self.model.rewriting.is_some() => timed.locations(),
+            Explored::Timed(timed) if matches!(Family::of(&self.model), Family::Rules(_)) => {
+                timed.locations()
+            }
             _ => None,
         }
     }
@@ -258,28 +261,32 @@ impl Explorable {
         if model.kind == ModelKind::ContinuousChain {
             return Err(unsupported("continuous-time chains are not analysed; use PRISM or Storm"));
         }
-        let of_start = || processes::defect(model, model.processes.as_ref()?, start?);
+        let family = Family::of(model);
+        let of_start =
+            || if let Family::Processes(all) = family { processes::defect(model, all, start?) } else { None };
         if let Some(defect) = Network::defect(model).or_else(of_start) {
             return Err(Halt::Unsupported(format!("the model is ill-formed: {defect}")));
         }
-        Ok(Explorable::Timed(if let Some(processes) = &model.processes {
-            let start = start.ok_or_else(|| unsupported(NO_START))?;
-            Box::new(ProcessSystem::new(model.clone(), processes.clone().into(), start.clone()))
-        } else if let Some(types) = &model.rewriting {
-            Box::new(GraphSystem::new(model.clone(), types.clone()))
-        } else if let Some(automata) = &model.automata {
-            Box::new(AutomataSystem::new(model.clone(), automata.clone(), budget)?)
-        } else if model.kind == ModelKind::TimedAutomaton {
-            Box::new(Network::new(model.clone(), budget)?.with_clocks(budget)?)
-        } else {
-            return Ok(Explorable::Untimed(Network::new(model.clone(), budget)?.into()));
+        Ok(Explorable::Timed(match family {
+            Family::Processes(processes) => {
+                let start = start.ok_or_else(|| unsupported(NO_START))?;
+                Box::new(ProcessSystem::new(model.clone(), processes.clone().into(), start.clone()))
+            }
+            Family::Rules(rules) => Box::new(GraphSystem::new(model.clone(), rules.clone())),
+            Family::Automata(automata) => {
+                Box::new(AutomataSystem::new(model.clone(), automata.clone(), budget)?)
+            }
+            Family::Commands if model.kind == ModelKind::TimedAutomaton => {
+                Box::new(Network::new(model.clone(), budget)?.with_clocks(budget)?)
+            }
+            Family::Commands => return Ok(Explorable::Untimed(Network::new(model.clone(), budget)?.into())),
         }))
     }
 }
 
 impl Explored {
     fn new(model: &Arc<Model>, start: Option<&Start>, budget: &Budget) -> Result<Explored, Halt> {
-        if model.processes.is_some() && start.is_none() {
+        if let (Family::Processes(_), None) = (Family::of(model), start) {
             return Ok(Explored::Processes(Starts::new(model.clone())));
         }
         let (explorable, sets) = (Explorable::new(model, start, budget)?, valuations(model, budget)?);
@@ -328,10 +335,10 @@ impl Explored {
 }
 
 fn valuations(model: &Model, budget: &Budget) -> Result<Sets, Halt> {
-    let reason = match model.assumptions[..] {
-        [] if model.automata.is_some() => "the initial constraint and the initial invariants admit no state",
-        [] => "a parameter's range is empty; widen it",
+    let reason = match (&model.assumptions[..], Family::of(model)) {
+        ([], Family::Automata(_)) => "the initial constraint and the initial invariants admit no state",
+        ([], _) => "a parameter's range is empty; widen it",
         _ => "no valuation meets the assumptions within the parameters' ranges",
     };
-    Sets::new(model, budget)?.ok_or_else(|| unsupported(reason))
+    system::valuations(model, budget)?.ok_or_else(|| unsupported(reason))
 }

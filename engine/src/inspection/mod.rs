@@ -7,8 +7,10 @@ use rustc_hash::FxHashMap;
 
 use crate::consistency::{Assume, Bounds};
 use crate::distribution::{Distribution, variables_in_weights};
+use crate::family::Family;
 use crate::interner::Interner;
 use crate::parameters::{SetId, Sets};
+use crate::system;
 use crate::system::Network;
 use crate::system::graphs::GraphSystem;
 use crate::{Fate, Finding, Flaw, ParameterSet, Problem};
@@ -42,9 +44,9 @@ pub enum Remark {
 ///
 /// The model may be unfinished: what names something that does not exist is passed over.
 pub fn inspect(model: &Model, budget: &Budget) -> Inspection {
-    let mut sets = match Sets::new(model, budget) {
+    let mut sets = match system::valuations(model, budget) {
         Ok(Some(sets)) => sets,
-        Ok(None) if model.automata.is_some() || !model.assumptions.is_empty() => {
+        Ok(None) if matches!(Family::of(model), Family::Automata(_)) || !model.assumptions.is_empty() => {
             let findings = vec![Finding { origin: None, problem: Problem::NoInitialState, example: None }];
             return Inspection { findings, ..Inspection::default() };
         }
@@ -83,7 +85,7 @@ pub fn inspect(model: &Model, budget: &Budget) -> Inspection {
         let expected =
             model.parameters[parameter].declared_role.or(uses.clone().next().map(|first| first.role));
         // Most timed operators of processes bound their clock from both sides, so that is no news.
-        let is_usual = model.processes.is_some()
+        let is_usual = matches!(Family::of(model), Family::Processes(_))
             && model.parameters[parameter].declared_role.is_none()
             && uses.clone().any(|it| it.role == Role::Both);
         let odd =

@@ -53,25 +53,3 @@ pub(crate) fn assumption(expr: &Expr, parameters: usize) -> Option<Constraint> {
         .all(|(monomial, _)| monomial.len() <= 1 && monomial.iter().all(|it| *it < parameters));
     is_linear.then(|| Constraint::new(&linear(&difference), relation))
 }
-
-/// The part of a convex polygon over the first two variables that satisfies a constraint or lies on its edge.
-pub(crate) fn clip(corners: Vec<[Rational; 2]>, constraint: &Constraint) -> Vec<[Rational; 2]> {
-    let level = |corner: &[Rational; 2]| {
-        let terms = constraint
-            .terms()
-            .filter_map(|(index, factor)| Some(corner.get(index)? * &factor.clone().into()));
-        terms.sum::<Rational>() + Rational::from(constraint.constant().clone())
-    };
-    let mut kept = Vec::new();
-    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-        let (here, there) = (level(from), level(to));
-        if here.is_zero() || constraint.relation().accepts(here.sign()) {
-            kept.push(from.clone());
-        }
-        if (&here * &there).sign().is_lt() {
-            let share = &here / &(&here - &there);
-            kept.push([0, 1].map(|axis| &from[axis] + &(&share * &(&to[axis] - &from[axis]))));
-        }
-    }
-    kept
-}

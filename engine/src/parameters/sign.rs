@@ -157,6 +157,7 @@ mod tests {
         let parameters = [Parameter::new("p", ParameterKind::Probability), narrow];
         let mut sets = Sets::new(
             &paramata_model::Model { parameters: parameters.to_vec(), ..Default::default() },
+            paramata_sets::Polyhedron::universe(),
             &Budget::unlimited(),
         )
         .unwrap()

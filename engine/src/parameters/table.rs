@@ -16,9 +16,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Outline, assumption, range_constraints};
 use crate::ParameterSet;
+use crate::family::Family;
 use crate::interner::Interner;
 use crate::policy::GRACE;
-use crate::system::automata;
 
 /// More parameters than this are many.
 const FEW: usize = 8;
@@ -60,18 +60,14 @@ pub(crate) struct Sets {
 }
 
 impl Sets {
-    /// `None` if no valuation is within the parameters' ranges and meets the assumptions.
-    pub fn new(model: &Model, budget: &Budget) -> Result<Option<Sets>, Stop> {
+    /// `None` if no valuation is within the parameters' ranges and meets the assumptions, and extends to a point of
+    /// `start`, whose further variables are clocks.
+    pub fn new(model: &Model, start: Polyhedron, budget: &Budget) -> Result<Option<Sets>, Stop> {
         let parameters = &model.parameters;
         let bounds =
             parameters.iter().enumerate().flat_map(|(index, parameter)| range_constraints(index, parameter));
         let assumed = model.assumptions.iter().filter_map(|it| assumption(it, parameters.len()));
-        let start = model
-            .automata
-            .as_ref()
-            .map_or(Ok(Some(Polyhedron::universe())), |it| automata::start(model, it, budget))?;
-        let Some(domain) = start.map(|it| it.constrain(bounds.chain(assumed), budget)).transpose()?.flatten()
-        else {
+        let Some(domain) = start.constrain(bounds.chain(assumed), budget)? else {
             return Ok(None);
         };
         let domain = domain.eliminate(|variable| variable >= parameters.len(), budget)?;
@@ -82,16 +78,14 @@ impl Sets {
         for (index, it) in parameters
             .iter_mut()
             .enumerate()
-            .filter(|_| model.automata.is_some() || !model.assumptions.is_empty())
+            .filter(|_| matches!(Family::of(model), Family::Automata(_)) || !model.assumptions.is_empty())
         {
             [it.low, it.high] = domain.range(&Linear::variable(index), budget)?;
         }
         let (results, budget) = (FxHashMap::default(), budget.clone());
         let has_frames = parameters.len() > FEW
             && model.kind != ModelKind::TimedAutomaton
-            && model.automata.is_none()
-            && model.processes.is_none()
-            && model.rewriting.is_none()
+            && matches!(Family::of(model), Family::Commands)
             && domain.constraints().iter().all(|it| it.terms().len() == 1);
         Ok(Some(Sets {
             ranges: has_frames.then(|| Outline::new(domain.constraints())),

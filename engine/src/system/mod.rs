@@ -2,18 +2,32 @@
 
 pub(crate) mod automata;
 mod catalog;
+mod ceilings;
 mod clocks;
 pub(crate) mod graphs;
 mod network;
 pub(crate) mod processes;
 mod timed;
 
-use paramata_model::{Budget, EvaluationError, Expr, Origin, Stop};
+use paramata_model::{Budget, EvaluationError, Expr, Model, Origin, Stop};
+use paramata_sets::Polyhedron;
 
+use crate::family::Family;
+use crate::parameters::Sets;
 use crate::{Hindrance, Problem};
 pub(crate) use catalog::{CERTAIN, Catalog, CommandOrigins, DistributionId, Part, Shape, ShapeId};
+pub(crate) use ceilings::Ceilings;
 pub(crate) use network::{Network, value_bounds};
-pub(crate) use timed::{Ceilings, ClockCondition, InvariantPart, Pace, Resets, TimedSystem, Timing};
+pub(crate) use timed::{ClockCondition, InvariantPart, Pace, Resets, TimedSystem, Timing};
+
+/// The table for the sets of a model's valuations. `None` if no valuation gives it an initial state.
+pub(crate) fn valuations(model: &Model, budget: &Budget) -> Result<Option<Sets>, Stop> {
+    let start = match Family::of(model) {
+        Family::Automata(all) => automata::start(model, all, budget)?,
+        _ => Some(Polyhedron::universe()),
+    };
+    start.map_or(Ok(None), |start| Sets::new(model, start, budget))
+}
 
 /// A state is a fixed number of words whose meaning only its system knows.
 pub(crate) type State = [u64];

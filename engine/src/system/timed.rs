@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use paramata_model::{Budget, Expr, Origin, Polynomial, Rational};
 use paramata_sets::Constraint;
 
-use super::{Fault, Moves, State, System};
+use super::{Ceilings, Fault, Moves, State, System};
 use crate::answer::Halt;
 
 /// A union of convex conditions. With none it is false.
@@ -121,41 +121,4 @@ pub(crate) struct InvariantPart {
     pub origin: Origin,
     pub module: usize,
     pub constraints: Vec<Constraint>,
-}
-
-/// What clocks are compared with. A clock without an entry is inactive: nothing reads its present value.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Ceilings {
-    /// By clock and by the part of the limit that has parameters, the greatest constant added to that. `None` for
-    /// the part means that the limits are not known.
-    pub limits: BTreeMap<(usize, Option<Polynomial>), Rational>,
-    /// The comparisons of two clocks. Their clocks' limits cover what they become when one of them is set.
-    pub diagonals: Vec<Constraint>,
-}
-
-impl Ceilings {
-    /// Notes that a clock is compared with a limit, and tells whether that is news.
-    pub fn raise(&mut self, clock: usize, parametric: Option<Polynomial>, constant: &Rational) -> bool {
-        let key = (clock, parametric);
-        let is_higher = self.limits.get(&key).is_none_or(|known| known < constant);
-        if is_higher {
-            self.limits.insert(key, constant.clone());
-        }
-        is_higher
-    }
-
-    /// Adds what `other` says of the clocks that pass the test, and tells whether any of it is news.
-    pub fn absorb(&mut self, other: &Ceilings, is_kept: impl Fn(usize) -> bool) -> bool {
-        let mut is_news = false;
-        for ((clock, parametric), constant) in other.limits.iter().filter(|((clock, _), _)| is_kept(*clock)) {
-            is_news |= self.raise(*clock, parametric.clone(), constant);
-        }
-        for diagonal in &other.diagonals {
-            if !self.diagonals.contains(diagonal) && diagonal.terms().all(|(clock, _)| is_kept(clock)) {
-                self.diagonals.push(diagonal.clone());
-                is_news = true;
-            }
-        }
-        is_news
-    }
 }

@@ -12,6 +12,7 @@ use crate::Answer;
 use crate::answer::{Halt, unsupported};
 use crate::check::measure::{Measurable, Prepared};
 use crate::explore::{Merge, Node};
+use crate::family::Family;
 use crate::probability::{Evaluator, Failure, Source, Values};
 use crate::reduction::DIGITAL;
 
@@ -33,7 +34,7 @@ impl<'a> Clocked<'a> {
                 "probabilities need a value for the timing parameter `{name}`; give it one with `@const` or `--const`"
             )));
         }
-        if timed.model.automata.is_some() {
+        if let Family::Automata(_) = Family::of(&timed.model) {
             return Err(unsupported("automata with scripts have no probabilities"));
         }
         if timed.automaton.initial.len() != 1 {

@@ -4,8 +4,7 @@
 
 use paramata_model::{Automata, Budget, Expr, Model, Rational, Script, Stop};
 
-use crate::system::Ceilings;
-use crate::system::network::comparison_ceilings;
+use crate::system::ceilings::{Ceilings, of_comparison, propagate};
 
 /// The clocks that a script may set, itself or through the functions that it calls, each with its new value.
 pub(crate) fn clock_updates<'a>(script: &'a Script, automata: &'a Automata) -> Vec<&'a Script> {
@@ -58,7 +57,7 @@ pub(super) fn of_locations(
                 let open = part.replaced(|leaf| {
                     if let Expr::Script(_) = leaf { Expr::IntVariable(0) } else { leaf.clone() }
                 });
-                ceilings.absorb(&comparison_ceilings(&open, first, &[(i32::MIN, i32::MAX)], most), |_| true);
+                ceilings.absorb(&of_comparison(&open, first, &[(i32::MIN, i32::MAX)], most), |_| true);
             }
             (Expr::Clock(clock), None) => _ = ceilings.raise(first + clock, None, &Rational::ZERO),
             _ => {}
@@ -77,15 +76,8 @@ pub(super) fn of_locations(
                 }
             }
         }
-        let mut is_changing = true;
-        while std::mem::take(&mut is_changing) {
-            for edge in automaton.edges.iter().rev() {
-                budget.poll()?;
-                if let Ok([source, target]) = each.get_disjoint_mut([edge.source, edge.target]) {
-                    is_changing |= source.absorb(target, |clock| !always_sets(&edge.update, clock - first));
-                }
-            }
-        }
+        let edges = automaton.edges.iter().map(|it| (it.source, it.target, &it.update));
+        propagate(&mut each, edges, |update, clock| always_sets(update, clock - first), budget)?;
         all.push(each);
     }
     Ok(all)

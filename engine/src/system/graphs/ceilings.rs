@@ -9,7 +9,7 @@ use super::graph::Graph;
 use super::scopes::{self, with};
 use crate::interner::Interner;
 use crate::parameters::substitute;
-use crate::system::network::comparison_ceilings;
+use crate::system::ceilings::of_comparison;
 use crate::system::{Ceilings, value_bounds};
 
 const ANY: (i32, i32) = (i32::MIN, i32::MAX);
@@ -97,12 +97,8 @@ impl ClockClasses {
             scopes::walk(condition, &slots, &mut |part, slots| {
                 let Expr::Timing(..) = part else { return };
                 let mut abstraction = Abstraction::new(types, &ranges, slots);
-                let ceilings = comparison_ceilings(
-                    &abstraction.of(part),
-                    parameters,
-                    &abstraction.variables,
-                    &Rational::ZERO,
-                );
+                let ceilings =
+                    of_comparison(&abstraction.of(part), parameters, &abstraction.variables, &Rational::ZERO);
                 let classes: Vec<Class> =
                     abstraction.clocks.values().iter().map(|it| (slots[it.slot], it.index)).collect();
                 for (ty, attribute) in &classes {

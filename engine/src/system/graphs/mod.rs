@@ -25,7 +25,7 @@ use super::{
 use crate::answer::Halt;
 use crate::distribution::Distribution;
 use crate::interner::Interner;
-use crate::parameters::{SetId, Sets, substitute};
+use crate::parameters::{SetId, substitute};
 use crate::{Hindrance, Problem};
 use canonical::canonical;
 use ceilings::ClockClasses;
@@ -147,7 +147,7 @@ impl GraphSystem {
             _ => return Ok(None),
         };
         let (view, first) = (rules.view(&self.graphs[id], budget), rules.model.parameters.len());
-        let Some(mut sets) = Sets::new(&rules.model, budget)? else { return Ok(Some(id)) };
+        let Some(mut sets) = super::valuations(&rules.model, budget)? else { return Ok(Some(id)) };
         for (invariant, origin) in rules.model.modules.iter().flat_map(|it| &it.invariant) {
             let Ok(pieces) = rules.condition(&view, invariant, &mut Binding::default()) else { continue };
             let at_start = |it| substitute(it, |variable| (variable >= first).then(Default::default));

@@ -6,19 +6,13 @@
 
 use std::collections::BTreeMap;
 
-use paramata_model::{Budget, EvaluationError, Expr, Model, Module, Polynomial, Rational, Stop};
-use paramata_sets::{Constraint, Relation};
+use paramata_model::{Branch, Budget, Expr, Model, Module, Stop};
 
+use super::clocks;
 use super::ranges::bounds;
-use super::{advance, clocks};
-use crate::parameters::linear;
-use crate::system::Ceilings;
+use crate::system::ceilings::{Ceilings, Comparer, points, propagate, width};
 
 const MAX_ABSTRACT_STATES: usize = 512;
-/// The most values of its variables for which a limit is worked out.
-const MAX_LIMITS: usize = 4096;
-
-type Ranges = [(i32, i32)];
 
 pub(super) struct ModuleCeilings {
     /// The variables that an abstract state has, with their ranges.
@@ -61,18 +55,10 @@ impl ModuleCeilings {
                 edges.extend(points(&targets).map(|target| (source, this.index(target), branch)));
             }
         }
-        let mut is_changing = true;
-        while std::mem::take(&mut is_changing) {
-            for &(source, target, branch) in edges.iter().rev() {
-                budget.poll()?;
-                if let Ok([source, target]) = this.states.get_disjoint_mut([source, target]) {
-                    let is_kept = |clock| {
-                        branch.resets.iter().all(|reset| model.parameters.len() + reset.target != clock)
-                    };
-                    is_changing |= source.absorb(target, is_kept);
-                }
-            }
-        }
+        let sets = |branch: &&Branch, clock| {
+            branch.resets.iter().any(|it| model.parameters.len() + it.target == clock)
+        };
+        propagate(&mut this.states, edges.iter().copied(), sets, budget)?;
         Ok(Some(this))
     }
 
@@ -93,22 +79,6 @@ pub(super) fn of_condition(model: &Model, condition: &Expr) -> Ceilings {
     ceilings
 }
 
-/// What a comparison may compare its clocks with, given the greatest value that these are set to.
-pub(in crate::system) fn of_comparison(
-    comparison: &Expr,
-    parameters: usize,
-    ranges: &Ranges,
-    greatest_reset: &Rational,
-) -> Ceilings {
-    let mut ceilings = Ceilings::default();
-    Comparer { parameters, greatest_reset: Some(greatest_reset.clone()) }.add(
-        comparison,
-        ranges,
-        &mut ceilings,
-    );
-    ceilings
-}
-
 fn conditions(module: &Module) -> impl Iterator<Item = &Expr> {
     module
         .commands
@@ -119,20 +89,6 @@ fn conditions(module: &Module) -> impl Iterator<Item = &Expr> {
 
 fn all_ranges(model: &Model) -> Vec<(i32, i32)> {
     model.variables.iter().map(|variable| variable.ty.bounds()).collect()
-}
-
-fn width((low, high): (i32, i32)) -> usize {
-    high.abs_diff(low) as usize + 1
-}
-
-/// Every point of a box, the last coordinate running fastest.
-fn points(ranges: &Ranges) -> impl Iterator<Item = Vec<i32>> {
-    let widths: Vec<usize> = ranges.iter().map(|range| width(*range)).collect();
-    let next = move |digits: &Vec<usize>| {
-        Some(digits.clone()).and_then(|mut digits| advance(&mut digits, &widths).then_some(digits))
-    };
-    std::iter::successors(Some(vec![0; ranges.len()]), next)
-        .map(|digits| ranges.iter().zip(digits).map(|(range, digit)| range.0 + digit as i32).collect())
 }
 
 /// The variables that the module reads most often and no other writes, as many as fit.
@@ -161,88 +117,4 @@ fn control_variables(model: &Model, index: usize) -> Vec<(usize, (i32, i32))> {
         .map(|(variable, _)| (variable, model.variables[variable].ty.bounds()))
         .filter(|(_, range)| fits(*range))
         .collect()
-}
-
-struct Comparer {
-    parameters: usize,
-    /// The greatest value that a clock is set to, if all are constants.
-    greatest_reset: Option<Rational>,
-}
-
-impl Comparer {
-    fn new(model: &Model) -> Comparer {
-        let mut resets =
-            model.commands().flat_map(|command| &command.branches).flat_map(|branch| &branch.resets);
-        let greatest_reset = resets
-            .try_fold(Rational::ZERO, |most, reset| Some(most.max(reset.value.value()?.to_rational().ok()?)));
-        Comparer { parameters: model.parameters.len(), greatest_reset }
-    }
-
-    /// Adds the comparisons that can matter to a condition while the variables are within these ranges.
-    fn add(&self, condition: &Expr, ranges: &Ranges, ceilings: &mut Ceilings) {
-        match condition {
-            Expr::Timing(_, _, sides) => {
-                if self.add_comparison(sides, ranges, ceilings).is_none() {
-                    let mut unknown =
-                        |clock: &usize| _ = ceilings.raise(self.parameters + clock, None, &Rational::ZERO);
-                    condition.walk(&mut |part| {
-                        if let Expr::Clock(clock) = part {
-                            unknown(clock)
-                        }
-                    });
-                }
-            }
-            _ if bounds(condition, ranges).is_some_and(|(least, most)| least == most) => {}
-            _ => condition.operands().iter().for_each(|operand| self.add(operand, ranges, ceilings)),
-        }
-    }
-
-    /// `None` if the limits are too many, or not of a kind that extrapolation can keep.
-    fn add_comparison(&self, sides: &[Expr; 2], ranges: &Ranges, ceilings: &mut Ceilings) -> Option<()> {
-        let mut read = std::collections::BTreeSet::new();
-        sides.iter().for_each(|side| side.walk(&mut |part| read.extend(part.variable())));
-        let own: Vec<(i32, i32)> = read.iter().map(|variable| ranges[*variable]).collect();
-        own.iter().try_fold(1usize, |count, range| {
-            count.checked_mul(width(*range)).filter(|count| *count <= MAX_LIMITS)
-        })?;
-        let mut values = vec![0; ranges.len()];
-        for point in points(&own) {
-            read.iter().zip(point).for_each(|(variable, value)| values[*variable] = value);
-            let [left, right] = sides.each_ref().map(|side| clocks::term(side, &values, self.parameters));
-            match left.and_then(|left| Ok(left - right?)) {
-                Ok(difference) => self.add_difference(&difference, ceilings)?,
-                Err(EvaluationError::Symbolic) => return None,
-                // No run gets past a comparison that has no value.
-                Err(_) => {}
-            }
-        }
-        Some(())
-    }
-
-    fn add_difference(&self, difference: &Polynomial, ceilings: &mut Ceilings) -> Option<()> {
-        let clocks = difference.terms().filter_map(|(monomial, factor)| {
-            Some((*monomial.first().filter(|it| **it >= self.parameters)?, factor))
-        });
-        let clocks: Vec<(usize, &Rational)> = clocks.collect();
-        let Some(&(first, factor)) = clocks.first() else { return Some(()) };
-        let rest = clocks.iter().fold(difference.clone(), |rest, (clock, factor)| {
-            rest - Polynomial::parameter(*clock) * Polynomial::from((*factor).clone())
-        });
-        let limit = rest * Polynomial::from(-(Rational::ONE / factor));
-        let constant = limit.constant_term();
-        match clocks[..] {
-            [_] => _ = ceilings.raise(first, Some(limit - Polynomial::from(constant.clone())), &constant),
-            [_, (second, other)] if *other == -factor && limit.degree() == 0 => {
-                let ceiling = constant.abs() + self.greatest_reset.as_ref()?;
-                [first, second]
-                    .into_iter()
-                    .for_each(|clock| _ = ceilings.raise(clock, Some(Polynomial::ZERO), &ceiling));
-                let diagonals = [Relation::Less, Relation::Greater]
-                    .map(|relation| Constraint::new(&linear(difference), relation));
-                ceilings.absorb(&Ceilings { diagonals: diagonals.into(), ..Ceilings::default() }, |_| true);
-            }
-            _ => return None,
-        }
-        Some(())
-    }
 }

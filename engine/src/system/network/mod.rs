@@ -19,7 +19,6 @@ use smallvec::SmallVec;
 
 use super::{Catalog, DistributionId, Fault, Moves, Shape, State, System, Test, UntimedSystem, clocks};
 use crate::Problem;
-pub(super) use ceilings::of_comparison as comparison_ceilings;
 use code::Code;
 use command::{CompiledCommand, Situation};
 use composition::Rules;
@@ -159,7 +158,7 @@ impl Network {
 
 /// Steps to the next combination of digits below these limits, the last running fastest, if there is one.
 #[inline]
-fn advance(digits: &mut [usize], limits: &[usize]) -> bool {
+pub(super) fn advance(digits: &mut [usize], limits: &[usize]) -> bool {
     for (digit, limit) in digits.iter_mut().zip(limits).rev() {
         *digit += 1;
         if *digit < *limit {

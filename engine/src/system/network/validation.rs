@@ -2,6 +2,7 @@
 
 use paramata_model::{Composition, Expr, Initial, Model, ModelKind};
 
+use crate::family::Family;
 use crate::parameters::assumption;
 use crate::system::processes::is_sound_condition;
 use crate::system::{automata, graphs};
@@ -93,7 +94,7 @@ fn expression(model: &Model, expr: &Expr) -> Verdict {
         Expr::IntVariable(index) | Expr::BoolVariable(index) => *index >= model.variables.len(),
         Expr::Clock(index) => *index >= model.clocks.len(),
         Expr::Parameter(index) => *index >= model.parameters.len(),
-        Expr::Graph(_) => model.rewriting.is_none(),
+        Expr::Graph(_) => !matches!(Family::of(model), Family::Rules(_)),
         Expr::Holds(term) => !is_sound_condition(model, term),
         Expr::Measure(measure) => measure.operands().into_iter().any(|it| expression(model, it).is_err()),
         _ => false,
