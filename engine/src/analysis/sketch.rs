@@ -8,7 +8,7 @@ use super::{Explorable, valuations};
 use crate::Status;
 use crate::answer::Halt;
 use crate::distribution::Interval;
-use crate::explore::{Automaton, Graph, Merge, NOWHERE, Node, Setting, Space, ZoneGraph};
+use crate::explore::{Automaton, Graph, NOWHERE, Node, Setting, Space, Subsumption, ZoneGraph};
 use crate::policy::Share;
 use crate::system::Catalog;
 
@@ -74,7 +74,7 @@ pub fn sketch(
         Explorable::Timed(system) => {
             let mut automaton = Automaton::new(system, budget)?;
             let settings = vec![Setting::Open; model.parameters.len()];
-            let mut zones = ZoneGraph::new(&automaton, &sets, settings, Merge::Equal, None);
+            let mut zones = ZoneGraph::new(&automaton, &sets, settings, Subsumption::Equality, None);
             let halt = zones.grow(&mut automaton, &mut sets, limit, &Share::HALF.of(budget)).err();
             halt.filter(|_| zones.graph.expanded().is_empty()).map_or(Ok(()), Err)?;
             let clock =

@@ -17,5 +17,6 @@ pub(crate) use route::{Edge, Route};
 pub(crate) use skeleton::Skeleton;
 pub(crate) use store::StateStore;
 pub(crate) use zones::{
-    Exit, Frame, Goal, Harvest, Jump, Merge, Place, Setting, Sighting, Watch, ZoneGraph, inverse_method,
+    Exit, Frame, Goal, Jump, Place, Setting, Sighting, Subsumption, Synthesized, Watch, ZoneGraph,
+    inverse_method,
 };

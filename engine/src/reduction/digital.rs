@@ -94,7 +94,7 @@ impl<'a> Ticking<'a> {
         let tick = constants.fold(Int::ZERO, |all, it| all.gcd(&it.into())).to_i64().unwrap_or(1).max(1);
         let (graph, states) = (Graph::default(), StateStore::new(frame.spare));
         let mut ticking = Ticking { frame, tick, graph, states, diverging: None };
-        ticking.explore(&ceilings(frame, budget)?, shuns, budget)?;
+        ticking.explore(&clock_bounds(frame, budget)?, shuns, budget)?;
         if shuns {
             let diverging =
                 recurrent(&ticking.graph, rows, vec![true; ticking.graph.len()], CERTAIN, budget)?;
@@ -109,7 +109,7 @@ impl<'a> Ticking<'a> {
     }
 
     /// Whether time can pass after the goal matters only to a scheduler who `shuns` it.
-    fn explore(&mut self, ceilings: &[Vec<i64>], shuns: bool, budget: &Budget) -> Result<(), Stop> {
+    fn explore(&mut self, clock_bounds: &[Vec<i64>], shuns: bool, budget: &Budget) -> Result<(), Stop> {
         let (mut state, mut next, mut targets) = (Vec::new(), vec![0; self.frame.spare], Vec::new());
         self.states.insert(&next);
         self.graph.add_node(None);
@@ -130,14 +130,14 @@ impl<'a> Ticking<'a> {
                                 .for_each(|(clock, source)| *clock = state[*source]);
                             next[0] = jump.target as u64;
                             jump.resets.iter().for_each(|(clock, value)| next[*clock] = *value as u64);
-                            self.node(&mut next, ceilings, node)
+                            self.node(&mut next, clock_bounds, node)
                         }));
                     }
                     self.graph.add_move(exit.shape, SetId::ALL, targets.drain(..));
                 }
                 state[1..].iter_mut().for_each(|clock| *clock += self.tick as u64);
                 if keeps(&state, &place.invariant) {
-                    let later = self.node(&mut state, ceilings, node);
+                    let later = self.node(&mut state, clock_bounds, node);
                     self.graph.add_move(CERTAIN, SetId::ALL, [later]);
                 }
             }
@@ -146,8 +146,8 @@ impl<'a> Ticking<'a> {
         Ok(())
     }
 
-    fn node(&mut self, state: &mut [u64], ceilings: &[Vec<i64>], parent: Node) -> Node {
-        let tops = ceilings[state[0] as usize].iter().map(|it| if *it < 0 { 0 } else { it + self.tick });
+    fn node(&mut self, state: &mut [u64], clock_bounds: &[Vec<i64>], parent: Node) -> Node {
+        let tops = clock_bounds[state[0] as usize].iter().map(|it| if *it < 0 { 0 } else { it + self.tick });
         state.iter_mut().zip(tops).skip(1).for_each(|(clock, top)| *clock = (top as u64).min(*clock));
         let (node, is_new) = self.states.insert(state);
         if is_new { self.graph.add_node(Some(parent)) } else { node }
@@ -229,14 +229,14 @@ fn keeps(state: &[u64], limits: &[Difference]) -> bool {
 }
 
 /// For each place and clock, the greatest limit that the clock can meet before it is next set, or else -1.
-fn ceilings(frame: &Frame, budget: &Budget) -> Result<Vec<Vec<i64>>, Stop> {
+fn clock_bounds(frame: &Frame, budget: &Budget) -> Result<Vec<Vec<i64>>, Stop> {
     let own = |place: &Place| {
-        let mut ceilings = vec![-1; frame.spare];
+        let mut clock_bounds = vec![-1; frame.spare];
         for limit in place.limits() {
-            let ceiling = &mut ceilings[limit.left + limit.right];
-            *ceiling = constant(limit).abs().max(*ceiling);
+            let max_constant = &mut clock_bounds[limit.left + limit.right];
+            *max_constant = constant(limit).abs().max(*max_constant);
         }
-        ceilings
+        clock_bounds
     };
     let (mut all, mut has_changed): (Vec<_>, _) = (frame.places.iter().map(own).collect(), true);
     while std::mem::take(&mut has_changed) {

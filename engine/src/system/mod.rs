@@ -2,7 +2,7 @@
 
 pub(crate) mod automata;
 mod catalog;
-mod ceilings;
+mod clock_bounds;
 mod clocks;
 pub(crate) mod graphs;
 mod network;
@@ -16,9 +16,9 @@ use crate::family::Family;
 use crate::parameters::Sets;
 use crate::{Hindrance, Problem};
 pub(crate) use catalog::{CERTAIN, Catalog, CommandOrigins, DistributionId, Part, Shape, ShapeId};
-pub(crate) use ceilings::Ceilings;
+pub(crate) use clock_bounds::ClockBounds;
 pub(crate) use network::{Network, value_bounds};
-pub(crate) use timed::{ClockCondition, InvariantPart, Pace, Resets, TimedSystem, Timing};
+pub(crate) use timed::{ClockCondition, Flow, InvariantPart, Resets, TimedSystem, Timing};
 
 /// The table for the sets of a model's valuations. `None` if no valuation gives it an initial state.
 pub(crate) fn valuations(model: &Model, budget: &Budget) -> Result<Option<Sets>, Stop> {

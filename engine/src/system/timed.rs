@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use paramata_model::{Budget, Expr, Origin, Polynomial, Rational};
 use paramata_sets::Constraint;
 
-use super::{Ceilings, Fault, Moves, State, System};
+use super::{ClockBounds, Fault, Moves, State, System};
 use crate::answer::Halt;
 
 /// A union of convex conditions. With none it is false.
@@ -46,13 +46,13 @@ pub(crate) trait TimedSystem: System {
         None
     }
 
-    /// Something cheap that two states share only if they have the same invariant, ceilings and pace.
-    fn site_key(&self, _: &State) -> Option<Vec<u32>> {
+    /// Something cheap that two states share only if they have the same invariant, clock bounds and flow.
+    fn location_key(&self, _: &State) -> Option<Vec<u32>> {
         None
     }
 
-    fn pace(&self, _: &State) -> Pace {
-        Pace::default()
+    fn flow(&self, _: &State) -> Flow {
+        Flow::default()
     }
 
     /// Whether a state without moves is a proper end, and no deadlock.
@@ -67,34 +67,34 @@ pub(crate) trait TimedSystem: System {
     fn invariant(&self, state: &State, budget: &Budget) -> Result<Vec<InvariantPart>, Halt>;
 
     /// What each clock may be compared with from this state on, before it is next set.
-    fn ceilings(&self, state: &State) -> Ceilings;
+    fn clock_bounds(&self, state: &State) -> ClockBounds;
 
     /// The clock values under which a condition holds in a state.
     fn condition(&self, condition: &Expr, state: &State, budget: &Budget) -> Result<ClockCondition, Halt>;
 
     /// What a condition may compare the clocks with, in any state.
-    fn ceilings_of(&self, condition: &Expr) -> Ceilings;
+    fn clock_bounds_of(&self, condition: &Expr) -> ClockBounds;
 }
 
 /// How time passes in a state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Pace {
+pub(crate) enum Flow {
     Urgent,
     /// By clock. Any other has the rate 1.
     Rates(BTreeMap<usize, Rational>),
 }
 
-impl Default for Pace {
-    fn default() -> Pace {
-        Pace::Rates(BTreeMap::new())
+impl Default for Flow {
+    fn default() -> Flow {
+        Flow::Rates(BTreeMap::new())
     }
 }
 
-impl Pace {
+impl Flow {
     pub fn rate(&self, clock: usize) -> Rational {
         match self {
-            Pace::Urgent => Rational::ZERO,
-            Pace::Rates(rates) => rates.get(&clock).cloned().unwrap_or(Rational::ONE),
+            Flow::Urgent => Rational::ZERO,
+            Flow::Rates(rates) => rates.get(&clock).cloned().unwrap_or(Rational::ONE),
         }
     }
 

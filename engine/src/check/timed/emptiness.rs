@@ -15,7 +15,7 @@ use paramata_sets::{Constraint, Linear, Relation};
 
 use super::{GRAPH_MEMORY, Timed, next_stage};
 use crate::consistency::{Assume, Bounds, Bracket, Solvers};
-use crate::explore::{Merge, Setting, ZoneGraph};
+use crate::explore::{Setting, Subsumption, ZoneGraph};
 use crate::inspection::roles;
 use crate::parameters::SetId;
 use crate::policy::Share;
@@ -92,7 +92,7 @@ impl Timed {
 
     /// The consistency of the model with its timing parameters set, as a set of probability parameters.
     fn trial(&mut self, settings: Vec<Setting>) -> Bracket {
-        let mut zones = ZoneGraph::new(&self.automaton, &self.sets, settings, Merge::Equal, None);
+        let mut zones = ZoneGraph::new(&self.automaton, &self.sets, settings, Subsumption::Equality, None);
         let budget = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
         loop {
             let limit = next_stage(&zones);
@@ -180,7 +180,7 @@ struct Constants<'a> {
     unit: Rational,
     greatest: Rational,
     /// By clock, the greatest number that it is compared with.
-    ceilings: std::collections::BTreeMap<usize, Rational>,
+    clock_bounds: std::collections::BTreeMap<usize, Rational>,
     /// The clocks that are compared with a parameter.
     parametric: std::collections::BTreeSet<usize>,
     /// Each comparison with parameters as its clock's factor, the sum of theirs, and its constant, all unsigned.
@@ -218,7 +218,7 @@ impl Constants<'_> {
             ]);
         } else if let Some((clock, factor)) = clock {
             let limit = (constant / factor).abs();
-            self.ceilings
+            self.clock_bounds
                 .entry(clock)
                 .and_modify(|known| *known = limit.clone().max(known.clone()))
                 .or_insert(limit.clone());
@@ -231,11 +231,11 @@ impl Constants<'_> {
         let whole = |count: usize| Rational::from(Int::from(count as i64));
         let unit = if self.unit.is_zero() { Rational::ONE } else { self.unit.clone() };
         // Alur and Dill's count: the order of the fractions, which of them are 0 or equal, and the integer parts.
-        let per_clock = |(position, ceiling): (usize, &Rational)| {
-            whole(2 * (position + 1)) * (whole(2) * ceiling / &unit + whole(2))
+        let per_clock = |(position, max_constant): (usize, &Rational)| {
+            whole(2 * (position + 1)) * (whole(2) * max_constant / &unit + whole(2))
         };
         let regions = self
-            .ceilings
+            .clock_bounds
             .values()
             .enumerate()
             .map(per_clock)

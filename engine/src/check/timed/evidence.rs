@@ -8,7 +8,7 @@ use super::{GRAPH_MEMORY, Timed, next_stage};
 use crate::answer::Halt;
 use crate::check::publish::publish;
 use crate::consistency;
-use crate::explore::{Harvest, Merge, Route, Setting, ZoneGraph};
+use crate::explore::{Route, Setting, Subsumption, Synthesized, ZoneGraph};
 use crate::parameters::SetId;
 use crate::policy::Share;
 use crate::{Answer, Extremum, Path, Status};
@@ -20,14 +20,14 @@ impl Timed {
     /// The answer, with a path to the goal if that is why it is true or, for a negated question, false.
     pub(super) fn with_path(&mut self, search: Search, is_negated: bool) -> Answer {
         let Search { verdict, reaching, ref halt, ref zones, .. } = search;
-        let method = if zones.merge == Merge::Included { SEARCH } else { FIXED_POINT };
+        let method = if zones.subsumption == Subsumption::Inclusion { SEARCH } else { FIXED_POINT };
         let mut answer = publish(&mut self.sets, verdict, halt.clone(), method);
-        let focus = zones.goal.as_ref().map(|goal| goal.harvest.focus.clone()).unwrap_or_default();
+        let focus = zones.goal.as_ref().map(|goal| goal.synthesized.focus.clone()).unwrap_or_default();
         if let (Some((parameter, direction)), Status::Complete) = (focus.optimum, &answer.status) {
             answer.optimum = Some(Extremum {
                 parameter: self.model.parameters[parameter].name.clone(),
                 direction,
-                bound: zones.goal.as_ref().and_then(|goal| goal.harvest.bound()),
+                bound: zones.goal.as_ref().and_then(|goal| goal.synthesized.bound()),
             });
         }
         let is_witnessed = focus.is_witness && reaching != SetId::NONE;
@@ -72,12 +72,14 @@ impl Timed {
             let Some(valuation) = self.sets.sample(valuations)? else { return Ok(None) };
             let (mut goal, settings) =
                 (goal.clone().restarted(), valuation.iter().cloned().map(Setting::Value).collect());
-            goal.harvest = Harvest::new(Focus::default());
+            goal.synthesized = Synthesized::new(Focus::default());
             let (mut zones, budget) = (
-                ZoneGraph::new(&self.automaton, &self.sets, settings, Merge::Included, Some(goal)),
+                ZoneGraph::new(&self.automaton, &self.sets, settings, Subsumption::Inclusion, Some(goal)),
                 self.sets.budget.memory_share(GRAPH_MEMORY),
             );
-            while !zones.graph.is_whole() && zones.goal.iter().all(|goal| goal.harvest.found == SetId::NONE) {
+            while !zones.graph.is_whole()
+                && zones.goal.iter().all(|goal| goal.synthesized.found == SetId::NONE)
+            {
                 let limit = next_stage(&zones);
                 if zones.grow(&mut self.automaton, &mut self.sets, limit, &budget).is_err() {
                     return Ok(None);
@@ -86,8 +88,8 @@ impl Timed {
             let only = self.sets.only(&valuation)?;
             return self.path(&zones, only);
         }
-        let found: Option<(Route, Option<Vec<Rational>>)> = match zones.merge {
-            Merge::Included => {
+        let found: Option<(Route, Option<Vec<Rational>>)> = match zones.subsumption {
+            Subsumption::Inclusion => {
                 let mut meetings =
                     (0..).zip(&goal.met).map(|(node, met)| Ok((node, self.sets.and(*met, valuations)?)));
                 let first = meetings.find(|it| !matches!(it, Ok((_, SetId::NONE)))).transpose()?;
@@ -95,7 +97,7 @@ impl Timed {
                     .map(|(node, met)| Ok((zones.graph.route_to(node), self.sets.sample(met)?)))
                     .transpose()?
             }
-            Merge::Equal => {
+            Subsumption::Equality => {
                 let target = self.target(zones);
                 consistency::route_to(&mut self.context(zones), valuations, &target)?
                     .map(|(route, valuation)| (route, Some(valuation)))
@@ -105,8 +107,8 @@ impl Timed {
         let location = zones.location(route.end(&zones.graph));
         let invariant = self
             .automaton
-            .site(location, &self.sets.budget)
-            .map(|site| site.invariant.clone())
+            .data(location, &self.sets.budget)
+            .map(|data| data.invariant.clone())
             .unwrap_or_default();
         let path = |piece: &Vec<_>| {
             zones.path(

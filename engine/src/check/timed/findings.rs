@@ -7,7 +7,7 @@ use paramata_model::{Budget, Rational};
 use super::Timed;
 use crate::check::faulty::{self, Examples, Faults, Scene};
 use crate::consistency::Context;
-use crate::explore::{Automaton, Merge, Node, Route, Sighting, Watch, ZoneGraph};
+use crate::explore::{Automaton, Node, Route, Sighting, Subsumption, Watch, ZoneGraph};
 use crate::parameters::SetId;
 use crate::policy::Share;
 use crate::{Caveat, Fate, Finding, Hindrance, Path, Problem};
@@ -56,7 +56,7 @@ impl Timed {
         let mut findings: Vec<Finding> =
             initial.chain(none).map(|(origin, problem)| Finding { origin, problem, example: None }).collect();
         findings.extend(self.main.watch.iter().flat_map(|watch| self.sighted(watch)));
-        if self.main.merge == Merge::Included {
+        if self.main.subsumption == Subsumption::Inclusion {
             // The bounds of every command that a state enables are admissible.
             findings.extend(
                 inspected.iter().map(|finding| faulty::with_fate(finding.clone(), Fate::Unreachable)),

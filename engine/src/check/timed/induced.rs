@@ -16,7 +16,7 @@ use crate::check::FAULTY;
 use crate::explore::{Atom, Location};
 use crate::numbered::{self, branch, command, is_state, numbered, to_expr};
 use crate::parameters::{SetId, substitute};
-use crate::system::{Pace, ShapeId};
+use crate::system::{Flow, ShapeId};
 
 /// A timed automaton with one variable, which numbers its locations, and the same runs as another model.
 #[derive(Clone, Debug)]
@@ -34,7 +34,7 @@ pub struct Induced {
 impl Timed {
     pub fn induced(&mut self, formulas: &[Expr], limit: usize, budget: &Budget) -> Result<Induced, Halt> {
         let used = self.used(limit, budget)?;
-        let is_plain = |location: &Location| *self.automaton.pace(*location) == Pace::default();
+        let is_plain = |location: &Location| *self.automaton.flow(*location) == Flow::default();
         if self.automaton.system.start().is_some() || !used.keys().all(is_plain) {
             return Err(unsupported("the clocks do not all start at 0 and run at the rate 1"));
         }
@@ -49,9 +49,9 @@ impl Timed {
         }
         for step in &unfolding.steps {
             let (location, registers) = &unfolding.states[step.source];
-            let (site, exits) = self.automaton.known(*location);
+            let (data, exits) = self.automaton.known(*location);
             let own =
-                exits.transitions[step.transition].guard.iter().filter(|atom| !site.invariant.contains(atom));
+                exits.transitions[step.transition].guard.iter().filter(|atom| !data.invariant.contains(atom));
             guards.push(self.comparisons(own.copied().collect(), registers)?);
         }
 

@@ -11,7 +11,7 @@ use super::finite::Finite;
 use crate::Answer;
 use crate::answer::{Halt, unsupported};
 use crate::check::measure::{Measurable, Prepared};
-use crate::explore::{Merge, Node};
+use crate::explore::{Node, Subsumption};
 use crate::family::Family;
 use crate::probability::{Evaluator, Failure, Source, Values};
 use crate::reduction::DIGITAL;
@@ -86,7 +86,7 @@ impl Source for Clocked<'_> {
         let is_simple = matches!(measure, Measure::Probability(..))
             && !measure.operands().into_iter().any(Expr::has_measure);
         // Where some command admits no distribution, a part of the model tells nothing.
-        if is_simple && !timed.main.graph.is_whole() && timed.main.merge == Merge::Included {
+        if is_simple && !timed.main.graph.is_whole() && timed.main.subsumption == Subsumption::Inclusion {
             let budget = std::mem::replace(&mut timed.sets.budget, operands.budget.clone());
             let values = timed.bounded(measure, self.method, operands.precision);
             timed.sets.budget = budget;

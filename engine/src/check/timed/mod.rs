@@ -27,7 +27,7 @@ use super::publish::publish;
 use crate::Answer;
 use crate::answer::Halt;
 use crate::consistency::{Assume, Bounds, Bracket, Context, Solvers};
-use crate::explore::{Automaton, Merge, Setting, Skeleton, Watch, ZoneGraph};
+use crate::explore::{Automaton, Setting, Skeleton, Subsumption, Watch, ZoneGraph};
 use crate::parameters::{SetId, Sets};
 use crate::policy::Share;
 use crate::system::{DistributionId, TimedSystem};
@@ -79,7 +79,7 @@ impl Timed {
         budget: &Budget,
     ) -> Result<Timed, Halt> {
         let automaton = Automaton::new(system, budget)?;
-        let main = ZoneGraph::new(&automaton, &sets, open(&model), Merge::Equal, None);
+        let main = ZoneGraph::new(&automaton, &sets, open(&model), Subsumption::Equality, None);
         let mut timed = Timed {
             model,
             automaton,
@@ -95,7 +95,7 @@ impl Timed {
             paused: Vec::new(),
         };
         if timed.is_always_admissible()? {
-            timed.main.merge = Merge::Included;
+            timed.main.subsumption = Subsumption::Inclusion;
             timed.consistent = Some((Bracket::exactly(SetId::ALL), TRIVIAL));
         }
         timed.main.watch = Some(Watch::default());
@@ -186,7 +186,7 @@ impl Timed {
         let growth = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
         let mut main = std::mem::replace(
             &mut self.main,
-            ZoneGraph::new(&self.automaton, &self.sets, Vec::new(), Merge::Equal, None),
+            ZoneGraph::new(&self.automaton, &self.sets, Vec::new(), Subsumption::Equality, None),
         );
         for stage in 0.. {
             self.shown = self.shown.tightened(self.solve(&mut main, &mut Solvers::default()), &mut self.sets);

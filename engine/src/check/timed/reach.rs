@@ -12,7 +12,7 @@ use crate::check::Reachability;
 use crate::Answer;
 use crate::answer::Halt;
 use crate::consistency::{Assume, Bounds, Bracket, Context, Solvers, Target};
-use crate::explore::{Goal, Harvest, Location, Merge, ZoneGraph};
+use crate::explore::{Goal, Location, Subsumption, Synthesized, ZoneGraph};
 use crate::parameters::SetId;
 use crate::policy::Share;
 
@@ -51,7 +51,7 @@ impl Timed {
         let mut goal =
             Goal::new(&mut self.automaton, &question.through, &question.goal, question.within.as_ref())?;
         goal.hopeless = Arc::new(self.hopeless(&mut goal, PARAMETRIC_NODES).unwrap_or_default());
-        let is_plain = self.main.merge == Merge::Included
+        let is_plain = self.main.subsumption == Subsumption::Inclusion
             && (question.is_negated || self.automaton.initial.len() == 1)
             && self.find_impossible(&mut goal)?;
         if !is_plain && question.focus != Focus::default() {
@@ -59,10 +59,10 @@ impl Timed {
                 "a projection, an optimum or a witness is for models without intervals".to_owned(),
             ));
         }
-        goal.harvest = Harvest::new(question.focus.clone());
-        let merge = if is_plain { Merge::Included } else { Merge::Equal };
+        goal.synthesized = Synthesized::new(question.focus.clone());
+        let subsumption = if is_plain { Subsumption::Inclusion } else { Subsumption::Equality };
         let mut zones =
-            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), merge, Some(goal.clone()));
+            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), subsumption, Some(goal.clone()));
         // A zone that does not attain an optimum counts as a whole, so it must stay as it is.
         zones.joins = question.focus.optimum.is_none();
         let (question, reached, verdict) = (question.clone(), Bracket::UNKNOWN, Bracket::UNKNOWN);
@@ -79,7 +79,7 @@ impl Timed {
         let mut consistent = self.share(Share::HALF, Timed::consistent).0.resumed();
         let Search { mut goal, mut zones, reached, .. } =
             paused.map_or_else(|| self.start_search(question), Ok)?;
-        let is_plain = zones.merge == Merge::Included;
+        let is_plain = zones.subsumption == Subsumption::Inclusion;
         let growth = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
         let (mut reached, mut has_tried_extreme, mut has_whole_skeleton) = (reached.resumed(), false, false);
         let (bracket, halt) = loop {
@@ -188,25 +188,25 @@ impl Timed {
         };
         let mut open =
             zones.graph.unexpanded().filter(|node| !goal.hopeless.contains(&zones.location(*node)));
-        let harvest = &goal.harvest;
+        let synthesized = &goal.synthesized;
         let bounds = self.sets.with_grace(|sets| {
-            open.try_fold([harvest.found; 2], |[inner, outer], node| {
-                if outer == SetId::ALL && (inner == SetId::NONE || harvest.focus.optimum.is_none()) {
+            open.try_fold([synthesized.found; 2], |[inner, outer], node| {
+                if outer == SetId::ALL && (inner == SetId::NONE || synthesized.focus.optimum.is_none()) {
                     return Ok([inner, outer]);
                 }
                 let own = zones.valuations(node, sets)?;
-                if !harvest.could_grow(own, sets)? {
+                if !synthesized.could_grow(own, sets)? {
                     return Ok([inner, outer]);
                 }
-                let shown = harvest.shown(own, sets)?;
+                let shown = synthesized.shown(own, sets)?;
                 Ok([
-                    if harvest.could_improve(own, sets)? { SetId::NONE } else { inner },
+                    if synthesized.could_improve(own, sets)? { SetId::NONE } else { inner },
                     sets.or(outer, shown)?,
                 ])
             })
         });
         let mut bracket = Bracket::UNKNOWN;
-        let sure = if harvest.focus.optimum.is_none() { harvest.found } else { SetId::NONE };
+        let sure = if synthesized.focus.optimum.is_none() { synthesized.found } else { SetId::NONE };
         [bracket.inner, bracket.outer] = bracket.note(bounds).unwrap_or([sure, SetId::ALL]);
         bracket
     }
@@ -231,11 +231,11 @@ impl Timed {
             &self.automaton,
             &self.sets,
             self.extreme(&roles, false),
-            Merge::Included,
+            Subsumption::Inclusion,
             Some(goal.clone()),
         );
         let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
         let is_whole = zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget).is_ok();
-        is_whole && zones.goal.is_some_and(|goal| goal.harvest.found == SetId::NONE)
+        is_whole && zones.goal.is_some_and(|goal| goal.synthesized.found == SetId::NONE)
     }
 }

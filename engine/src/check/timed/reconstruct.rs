@@ -7,14 +7,14 @@ use super::comparison::{Comparison, common_scale, time};
 use crate::answer::Halt;
 use crate::check::implementation::Builder;
 use crate::consistency::{Assume, Context, Solver};
-use crate::explore::{Atom, Merge, Setting, ZoneGraph};
+use crate::explore::{Atom, Setting, Subsumption, ZoneGraph};
 use crate::{Implementation, numbered};
 
 impl Timed {
     pub fn implementation(&mut self, valuation: &[Rational]) -> Result<Option<Implementation>, Halt> {
         let settings = valuation.iter().cloned().map(Setting::Value).collect();
         let (mut zones, budget) = (
-            ZoneGraph::new(&self.automaton, &self.sets, settings, Merge::Equal, None),
+            ZoneGraph::new(&self.automaton, &self.sets, settings, Subsumption::Equality, None),
             self.sets.budget.clone(),
         );
         zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget)?;

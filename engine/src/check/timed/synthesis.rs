@@ -11,7 +11,7 @@ use crate::answer::{Halt, unsupported};
 use crate::check::publish::publish;
 use crate::check::{Checker, Reachability, Request, focused};
 use crate::consistency::Bracket;
-use crate::explore::{Harvest, Merge, ZoneGraph, inverse_method};
+use crate::explore::{Subsumption, Synthesized, ZoneGraph, inverse_method};
 use crate::parameters::{SetId, linear};
 use crate::policy::Share;
 use crate::{Answer, Status, Tile};
@@ -101,7 +101,8 @@ impl Timed {
 
     /// The paper's reachAll, with the names of clocks normalised.
     fn all_states(&mut self) -> Answer {
-        let mut zones = ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), Merge::Equal, None);
+        let mut zones =
+            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), Subsumption::Equality, None);
         let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
         let halt = zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget).err();
         let status = halt.map_or(Status::Complete, Status::from);
@@ -125,11 +126,11 @@ impl Timed {
         let (constraint, halt) =
             inverse_method(&mut self.automaton, &self.sets, reference, is_convex, &budget);
         let bracket = self.sets.with_grace(|sets| {
-            let (outer, harvest) = (sets.inside(&constraint)?, Harvest::new(focus.clone()));
+            let (outer, synthesized) = (sets.inside(&constraint)?, Synthesized::new(focus.clone()));
             let inner = if halt.is_some() { sets.only(reference)? } else { outer };
             Ok::<_, Halt>(Bracket {
-                inner: harvest.shown(inner, sets)?,
-                outer: harvest.shown(outer, sets)?,
+                inner: synthesized.shown(inner, sets)?,
+                outer: synthesized.shown(outer, sets)?,
                 ..Bracket::UNKNOWN
             })
         })?;

@@ -60,10 +60,10 @@ fn live_clocks(
     let mut arrivals: FxHashMap<Location, Vec<(Location, u32)>> = FxHashMap::default();
     for (&location, taken) in used {
         budget.poll()?;
-        let (site, exits) = automaton.known(location);
+        let (data, exits) = automaton.known(location);
         let transitions = || taken.iter().map(|index| &exits.transitions[*index]);
         let atoms: BTreeSet<_> =
-            site.invariant.iter().chain(transitions().flat_map(|it| &it.guard)).collect();
+            data.invariant.iter().chain(transitions().flat_map(|it| &it.guard)).collect();
         let variables = atoms.into_iter().flat_map(|atom| automaton.atoms[*atom].terms());
         waiting.extend(variables.filter(|(it, _)| *it >= first).map(|(clock, _)| (location, clock)));
         for &(target, resets) in transitions().flat_map(|it| &it.outcomes) {

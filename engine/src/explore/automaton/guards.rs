@@ -6,20 +6,20 @@ use paramata_model::{Budget, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation};
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Attempt, Automaton, Exits, Location, Site, Transition, conjunction};
+use super::{Atom, Attempt, Automaton, Exits, Location, LocationData, Transition, conjunction};
 use crate::answer::Halt;
 use crate::system::ShapeId;
 
 /// A union of conjunctions.
 type Pieces = Vec<Vec<Atom>>;
-/// What something was worked out from, with the number of a pace.
-type Paced<T> = (T, u32);
+/// What something was worked out from, with the number of a flow.
+type WithFlow<T> = (T, u32);
 
 #[derive(Default)]
 pub(super) struct KnownSets {
-    pasts: FxHashMap<Paced<Vec<Atom>>, Option<Arc<[Atom]>>>,
+    pasts: FxHashMap<WithFlow<Vec<Atom>>, Option<Arc<[Atom]>>>,
     /// By invariant and guards.
-    dead_ends: FxHashMap<Paced<Pieces>, Pieces>,
+    dead_ends: FxHashMap<WithFlow<Pieces>, Pieces>,
 }
 
 impl Automaton {
@@ -60,15 +60,15 @@ impl Automaton {
             self.exits(location, budget)?.transitions.iter().map(|it| it.guard.clone()).collect();
         guards.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         guards.dedup();
-        let Site { invariant, pace, .. } = &*self.site(location, budget)?;
+        let LocationData { invariant, flow, .. } = &*self.data(location, budget)?;
         let inside = if self.initial.contains(&location) { Vec::new() } else { invariant.clone() };
-        let key = ([std::slice::from_ref(&inside), &guards].concat(), *pace);
+        let key = ([std::slice::from_ref(&inside), &guards].concat(), *flow);
         if let Some(known) = self.known_sets.dead_ends.get(&key) {
             return Ok(known.clone());
         }
         let pasts = guards
             .iter()
-            .filter_map(|guard| self.past(guard, *pace, budget).transpose())
+            .filter_map(|guard| self.past(guard, *flow, budget).transpose())
             .collect::<Result<Vec<_>, _>>()?;
         let pieces = self.without(inside, pasts.iter().map(|past| &past[..]), budget)?;
         self.bytes += 64 * (key.0.len() + pieces.len());
@@ -76,12 +76,12 @@ impl Automaton {
     }
 
     /// The values from which waiting leads into a guard, if any values meet it.
-    pub fn past(&mut self, guard: &[Atom], pace: u32, budget: &Budget) -> Result<Option<Arc<[Atom]>>, Stop> {
-        let key = (guard.to_vec(), pace);
+    pub fn past(&mut self, guard: &[Atom], flow: u32, budget: &Budget) -> Result<Option<Arc<[Atom]>>, Stop> {
+        let key = (guard.to_vec(), flow);
         if let Some(known) = self.known_sets.pasts.get(&key) {
             return Ok(known.clone());
         }
-        let backwards: Vec<_> = self.paces[pace]
+        let backwards: Vec<_> = self.flows[flow]
             .direction(self.clocks())
             .into_iter()
             .map(|(clock, rate)| (clock, -rate))
@@ -122,7 +122,7 @@ impl Automaton {
                 shape,
                 guard,
                 faults: faults.clone(),
-                duties: Vec::new(),
+                preconditions: Vec::new(),
             }));
         }
         Ok(())

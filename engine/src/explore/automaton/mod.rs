@@ -17,7 +17,7 @@ use crate::Hindrance;
 use crate::answer::Halt;
 use crate::interner::Interner;
 use crate::parameters::{linear, substitute};
-use crate::system::{Catalog, Ceilings, Fault, Moves, Pace, Resets, ShapeId, State, TimedSystem};
+use crate::system::{Catalog, ClockBounds, Fault, Flow, Moves, Resets, ShapeId, State, TimedSystem};
 
 use guards::KnownSets;
 
@@ -38,31 +38,31 @@ pub(crate) struct Automaton {
     pub initial_faults: Vec<Fault>,
     pub atoms: Interner<Constraint>,
     pub resets: Interner<Resets>,
-    pub ceilings: Interner<Ceilings>,
-    pub paces: Interner<Pace>,
+    pub clock_bounds: Interner<ClockBounds>,
+    pub flows: Interner<Flow>,
     states: StateStore,
     /// By location.
-    sites: Vec<Option<Arc<Site>>>,
+    data: Vec<Option<Arc<LocationData>>>,
     exits: Vec<Option<Arc<Exits>>>,
     /// By the system's key, and by content.
-    keyed_sites: FxHashMap<Vec<u32>, Arc<Site>>,
-    distinct_sites: Interner<Arc<Site>>,
+    keyed_data: FxHashMap<Vec<u32>, Arc<LocationData>>,
+    distinct_data: Interner<Arc<LocationData>>,
     classes: Interner<(Vec<Atom>, u32, u32)>,
-    /// By the address of the target's site and the number of the resets.
-    duties: FxHashMap<(usize, u32), Arc<[Duty]>>,
+    /// By the address of the target's data and the number of the resets.
+    preconditions: FxHashMap<(usize, u32), Arc<[Precondition]>>,
     known_sets: KnownSets,
     bytes: usize,
 }
 
 /// What holds in a location.
 #[derive(PartialEq, Eq, Hash)]
-pub(crate) struct Site {
+pub(crate) struct LocationData {
     pub invariant: Vec<Atom>,
     /// The same by the part of the model that asks for it, and that part's module.
     pub parts: Vec<(Origin, usize, Vec<Atom>)>,
-    pub ceilings: u32,
-    pub pace: u32,
-    /// Equal for sites that do the same to a zone.
+    pub clock_bounds: u32,
+    pub flow: u32,
+    /// Equal for locations that do the same to a zone.
     pub class: u32,
 }
 
@@ -90,11 +90,11 @@ pub(crate) struct Attempt {
     pub guard: Vec<Atom>,
     pub faults: Vec<Fault>,
     /// For each target whose invariant the guard does not plainly keep.
-    pub duties: Vec<(Location, Arc<[Duty]>)>,
+    pub preconditions: Vec<(Location, Arc<[Precondition]>)>,
 }
 
 /// What must hold before a move for part of a target's invariant to hold after it.
-pub(crate) struct Duty {
+pub(crate) struct Precondition {
     pub invariant: Origin,
     pub module: usize,
     pub atoms: Vec<Atom>,
@@ -109,8 +109,18 @@ impl Automaton {
             budget.poll_holding(states.bytes())
         })?;
         system.refusal().map_or(Ok(()), Err)?;
-        let (atoms, ceilings, paces, sites, exits, keyed_sites, distinct_sites, classes, duties, known_sets) =
-            Default::default();
+        let (
+            atoms,
+            clock_bounds,
+            flows,
+            data,
+            exits,
+            keyed_data,
+            distinct_data,
+            classes,
+            preconditions,
+            known_sets,
+        ) = Default::default();
         let mut resets = Interner::default();
         resets.intern(Resets::new());
         Ok(Automaton {
@@ -119,15 +129,15 @@ impl Automaton {
             initial_faults,
             atoms,
             resets,
-            ceilings,
-            paces,
+            clock_bounds,
+            flows,
             states,
-            sites,
+            data,
             exits,
-            keyed_sites,
-            distinct_sites,
+            keyed_data,
+            distinct_data,
             classes,
-            duties,
+            preconditions,
             known_sets,
             bytes: 0,
         })
@@ -142,7 +152,7 @@ impl Automaton {
             + self.states.bytes()
             + self.system.bytes()
             + self.catalog().bytes()
-            + 200 * (self.atoms.len() + self.ceilings.len())
+            + 200 * (self.atoms.len() + self.clock_bounds.len())
     }
 
     pub fn state(&self, location: Location) -> &State {
@@ -173,50 +183,50 @@ impl Automaton {
         self.atoms[atom].negation().into_iter().map(|constraint| self.atoms.intern(constraint)).collect()
     }
 
-    pub fn site(&mut self, location: Location, budget: &Budget) -> Result<Arc<Site>, Halt> {
-        if let Some(Some(known)) = self.sites.get(location as usize) {
+    pub fn data(&mut self, location: Location, budget: &Budget) -> Result<Arc<LocationData>, Halt> {
+        if let Some(Some(known)) = self.data.get(location as usize) {
             return Ok(known.clone());
         }
-        let key = self.system.site_key(self.state(location));
-        let site = match key.as_ref().and_then(|key| self.keyed_sites.get(key)) {
+        let key = self.system.location_key(self.state(location));
+        let data = match key.as_ref().and_then(|key| self.keyed_data.get(key)) {
             Some(known) => known.clone(),
             None => {
-                let site = self.new_site(location, budget)?;
+                let data = self.new_data(location, budget)?;
                 self.bytes += key.as_ref().map_or(0, |key| 60 + 4 * key.len());
-                self.keyed_sites.extend(key.map(|key| (key, site.clone())));
-                site
+                self.keyed_data.extend(key.map(|key| (key, data.clone())));
+                data
             }
         };
-        self.sites.resize(self.sites.len().max(location as usize + 1), None);
-        Ok(self.sites[location as usize].insert(site).clone())
+        self.data.resize(self.data.len().max(location as usize + 1), None);
+        Ok(self.data[location as usize].insert(data).clone())
     }
 
-    fn new_site(&mut self, location: Location, budget: &Budget) -> Result<Arc<Site>, Halt> {
+    fn new_data(&mut self, location: Location, budget: &Budget) -> Result<Arc<LocationData>, Halt> {
         let parts = self.system.invariant(self.state(location), budget)?;
         let parts: Vec<_> =
             parts.into_iter().map(|part| (part.origin, part.module, self.intern(part.constraints))).collect();
         let invariant = conjunction(parts.iter().flat_map(|(_, _, atoms)| atoms).copied());
-        let ceilings = self.ceilings.intern(self.system.ceilings(self.states.get(location)));
-        let pace = self.paces.intern(self.system.pace(self.states.get(location)));
+        let clock_bounds = self.clock_bounds.intern(self.system.clock_bounds(self.states.get(location)));
+        let flow = self.flows.intern(self.system.flow(self.states.get(location)));
         let (class, bytes) =
-            (self.classes.intern((invariant.clone(), ceilings, pace)), 250 + 64 * parts.len());
+            (self.classes.intern((invariant.clone(), clock_bounds, flow)), 250 + 64 * parts.len());
         let (id, is_new) =
-            self.distinct_sites.insert(Site { invariant, parts, ceilings, pace, class }.into());
+            self.distinct_data.insert(LocationData { invariant, parts, clock_bounds, flow, class }.into());
         self.bytes += if is_new { bytes } else { 0 };
-        Ok(self.distinct_sites[id].clone())
+        Ok(self.distinct_data[id].clone())
     }
 
-    fn entered(&self, location: Location) -> &Arc<Site> {
-        self.sites[location as usize].as_ref().expect("the location has been entered")
+    fn entered(&self, location: Location) -> &Arc<LocationData> {
+        self.data[location as usize].as_ref().expect("the location has been entered")
     }
 
     /// How time passes in a location that has been entered.
-    pub fn pace(&self, location: Location) -> &Pace {
-        &self.paces[self.entered(location).pace]
+    pub fn flow(&self, location: Location) -> &Flow {
+        &self.flows[self.entered(location).flow]
     }
 
-    /// The site and exits of a location that has been left.
-    pub fn known(&self, location: Location) -> (&Site, &Exits) {
+    /// The data and exits of a location that has been left.
+    pub fn known(&self, location: Location) -> (&LocationData, &Exits) {
         (self.entered(location), self.exits[location as usize].as_ref().expect("the location has been left"))
     }
 
@@ -227,7 +237,7 @@ impl Automaton {
         let (state, mut moves, mut exits) =
             (self.state(location).to_vec(), Moves::default(), Exits::default());
         self.system.moves(&state, &mut moves, budget)?;
-        let (site, timings) = (self.site(location, budget)?, self.system.timings(&state, &moves)?);
+        let (data, timings) = (self.data(location, budget)?, self.system.timings(&state, &moves)?);
         exits.faults = moves
             .faults
             .iter()
@@ -240,7 +250,7 @@ impl Automaton {
         let mut priorities = FxHashMap::default();
         let mut targets = moves.targets.chunks(state.len()).zip(&moves.leads);
         for (&shape, timing) in moves.shapes.iter().zip(timings) {
-            let (mut outcomes, mut duties) = (Vec::new(), Vec::new());
+            let (mut outcomes, mut preconditions) = (Vec::new(), Vec::new());
             for (outcome, (resets, (target, leads))) in
                 timing.resets.into_iter().zip(targets.by_ref()).enumerate()
             {
@@ -251,13 +261,13 @@ impl Automaton {
                 let target =
                     if *leads && !timing.guard.is_empty() { self.states.insert(target).0 } else { NOWHERE };
                 if target != NOWHERE {
-                    duties.push((outcome, self.duties(target, resets, budget)?));
+                    preconditions.push((outcome, self.preconditions(target, resets, budget)?));
                 }
                 outcomes.push((target, resets));
             }
             for piece in timing.guard {
-                let guard = conjunction(self.intern(piece).into_iter().chain(site.invariant.iter().copied()));
-                let mut transitions = self.transitions(shape, &guard, &outcomes, &duties, budget)?;
+                let guard = conjunction(self.intern(piece).into_iter().chain(data.invariant.iter().copied()));
+                let mut transitions = self.transitions(shape, &guard, &outcomes, &preconditions, budget)?;
                 if let Some(priority) = timing.priority {
                     // An invariant may be all that bounds the graphs, so the skeleton must not step past it.
                     transitions.retain(|it| it.guard.iter().all(|atom| self.atoms[*atom].terms().len() > 0));
@@ -274,12 +284,20 @@ impl Automaton {
                     priorities.insert(shape, priority);
                 }
                 exits.transitions.extend(transitions);
-                let is_open =
-                    |all: &[Duty]| all.iter().flat_map(|duty| &duty.atoms).any(|atom| !guard.contains(atom));
+                let is_open = |all: &[Precondition]| {
+                    all.iter().flat_map(|precondition| &precondition.atoms).any(|atom| !guard.contains(atom))
+                };
                 if timing.priority.is_none() || !timing.faults.is_empty() {
-                    let open = duties.iter().filter(|(_, all)| timing.priority.is_none() && is_open(all));
-                    let duties = open.map(|(outcome, all)| (outcomes[*outcome].0, all.clone())).collect();
-                    exits.attempts.push(Attempt { shape, guard, faults: timing.faults.clone(), duties });
+                    let open =
+                        preconditions.iter().filter(|(_, all)| timing.priority.is_none() && is_open(all));
+                    let preconditions =
+                        open.map(|(outcome, all)| (outcomes[*outcome].0, all.clone())).collect();
+                    exits.attempts.push(Attempt {
+                        shape,
+                        guard,
+                        faults: timing.faults.clone(),
+                        preconditions,
+                    });
                 }
                 self.bytes += 250 + 16 * outcomes.len();
             }
@@ -292,14 +310,19 @@ impl Automaton {
         Ok(self.exits[location as usize].insert(exits.into()).clone())
     }
 
-    fn duties(&mut self, target: Location, resets: u32, budget: &Budget) -> Result<Arc<[Duty]>, Halt> {
-        let site = self.site(target, budget)?;
-        let key = (Arc::as_ptr(&site).addr(), resets);
-        if let Some(known) = self.duties.get(&key) {
+    fn preconditions(
+        &mut self,
+        target: Location,
+        resets: u32,
+        budget: &Budget,
+    ) -> Result<Arc<[Precondition]>, Halt> {
+        let data = self.data(target, budget)?;
+        let key = (Arc::as_ptr(&data).addr(), resets);
+        if let Some(known) = self.preconditions.get(&key) {
             return Ok(known.clone());
         }
-        let mut duties = Vec::new();
-        for (invariant, module, atoms) in &site.parts {
+        let mut preconditions = Vec::new();
+        for (invariant, module, atoms) in &data.parts {
             let new_value = |variable| {
                 self.resets[resets]
                     .iter()
@@ -308,11 +331,15 @@ impl Automaton {
             };
             let before: Vec<Constraint> =
                 atoms.iter().map(|atom| substitute(&self.atoms[*atom], new_value)).collect();
-            duties.push(Duty { invariant: *invariant, module: *module, atoms: self.intern(before) });
+            preconditions.push(Precondition {
+                invariant: *invariant,
+                module: *module,
+                atoms: self.intern(before),
+            });
         }
-        duties.retain(|duty| !duty.atoms.is_empty());
-        self.bytes += 60 + 64 * duties.len();
-        Ok(self.duties.entry(key).or_insert(duties.into()).clone())
+        preconditions.retain(|precondition| !precondition.atoms.is_empty());
+        self.bytes += 60 + 64 * preconditions.len();
+        Ok(self.preconditions.entry(key).or_insert(preconditions.into()).clone())
     }
 
     /// The transitions for one attempt. A target counts only while the upper bounds on the way to it are positive.
@@ -322,7 +349,7 @@ impl Automaton {
         shape: ShapeId,
         guard: &[Atom],
         outcomes: &[(Location, u32)],
-        duties: &[(usize, Arc<[Duty]>)],
+        preconditions: &[(usize, Arc<[Precondition]>)],
         budget: &Budget,
     ) -> Result<Vec<Transition>, Halt> {
         let catalog = self.system.catalog();
@@ -335,13 +362,13 @@ impl Automaton {
                 .collect()
         };
         let mut splits = Vec::new();
-        for (outcome, duty) in duties
+        for (outcome, precondition) in preconditions
             .iter()
             .filter(|(outcome, _)| !open_bounds(*outcome).is_empty())
-            .flat_map(|(outcome, all)| all.iter().map(move |duty| (*outcome, duty)))
+            .flat_map(|(outcome, all)| all.iter().map(move |precondition| (*outcome, precondition)))
         {
             let bounds = open_bounds(outcome);
-            if !self.implies(guard, &duty.atoms, budget)? {
+            if !self.implies(guard, &precondition.atoms, budget)? {
                 splits.extend(bounds);
             }
         }
@@ -365,13 +392,13 @@ impl Automaton {
                     if is_zero(it) { Relation::LessOrEqual } else { Relation::Greater },
                 )
             });
-            let duties = duties
+            let preconditions = preconditions
                 .iter()
                 .filter(|(outcome, _)| is_possible(*outcome))
                 .flat_map(|(_, all)| all.iter())
-                .flat_map(|duty| &duty.atoms);
+                .flat_map(|precondition| &precondition.atoms);
             let guard =
-                conjunction(self.intern(signs).into_iter().chain(guard.iter().chain(duties).copied()));
+                conjunction(self.intern(signs).into_iter().chain(guard.iter().chain(preconditions).copied()));
             let outcomes = outcomes
                 .iter()
                 .enumerate()

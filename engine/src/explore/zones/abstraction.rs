@@ -11,14 +11,14 @@ use paramata_model::{Budget, Polynomial, Rational, Stop};
 use paramata_sets::{Bound, Constraint, Dbm, Linear, Polyhedron, Relation};
 
 use super::zone::{Amount, Geometry, Interrupt, Setting, Zone};
-use crate::system::Ceilings;
+use crate::system::ClockBounds;
 
 /// The most pieces that are made to recognise one zone.
 const MAX_PIECES: usize = 256;
 
 /// The greatest value that a clock may still be compared with.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Ceiling {
+pub(super) enum MaxConstant {
     Inactive,
     At(Rational),
     Unbounded,
@@ -57,21 +57,23 @@ impl Settled {
 }
 
 impl Geometry {
-    /// Widens a zone. `id` numbers the ceilings, and `is_crowded` asks for the dearer widening of polyhedra.
+    /// Widens a zone. `id` numbers the clock bounds, and `is_crowded` asks for the dearer widening of polyhedra.
     pub fn settle(
         &mut self,
         zone: Zone,
         id: u32,
-        ceilings: &Ceilings,
+        clock_bounds: &ClockBounds,
         is_crowded: bool,
         budget: &Budget,
     ) -> Result<Settled, Interrupt> {
-        let Zone::Polyhedron(set) = &zone else { return self.widen(zone, id, ceilings, is_crowded, budget) };
+        let Zone::Polyhedron(set) = &zone else {
+            return self.widen(zone, id, clock_bounds, is_crowded, budget);
+        };
         let key = (set.clone(), id, is_crowded);
         if let Some(known) = self.settled.get(&key) {
             return Ok(known);
         }
-        let settled = self.widen(zone, id, ceilings, is_crowded, budget)?;
+        let settled = self.widen(zone, id, clock_bounds, is_crowded, budget)?;
         Ok(self.settled.keep(key, settled))
     }
 
@@ -79,21 +81,24 @@ impl Geometry {
         &mut self,
         zone: Zone,
         id: u32,
-        ceilings: &Ceilings,
+        clock_bounds: &ClockBounds,
         is_crowded: bool,
         budget: &Budget,
     ) -> Result<Settled, Interrupt> {
-        self.ceilings.resize(self.ceilings.len().max(id as usize + 1), None);
-        let heights = self.ceilings[id as usize].clone().unwrap_or_else(|| self.heights(ceilings));
-        self.ceilings[id as usize] = Some(heights.clone());
-        let is_active = |clock: usize| heights[clock - self.parameters.len()] != Ceiling::Inactive;
-        let diagonals: Vec<&Constraint> =
-            ceilings.diagonals.iter().filter(|it| it.terms().all(|(clock, _)| is_active(clock))).collect();
+        self.clock_bounds.resize(self.clock_bounds.len().max(id as usize + 1), None);
+        let heights = self.clock_bounds[id as usize].clone().unwrap_or_else(|| self.heights(clock_bounds));
+        self.clock_bounds[id as usize] = Some(heights.clone());
+        let is_active = |clock: usize| heights[clock - self.parameters.len()] != MaxConstant::Inactive;
+        let diagonals: Vec<&Constraint> = clock_bounds
+            .diagonals
+            .iter()
+            .filter(|it| it.terms().all(|(clock, _)| is_active(clock)))
+            .collect();
         let (exact, mut pieces): (Zone, Vec<Zone>) = match zone {
             Zone::Matrix(mut matrix) => {
                 (1..)
                     .zip(heights.iter())
-                    .filter(|(_, height)| **height == Ceiling::Inactive)
+                    .filter(|(_, height)| **height == MaxConstant::Inactive)
                     .for_each(|(row, _)| matrix.free(row));
                 if !matrix.is_within_limit() {
                     return Err(self.use_polyhedra());
@@ -113,17 +118,17 @@ impl Geometry {
         })
     }
 
-    fn heights(&self, ceilings: &Ceilings) -> Arc<[Ceiling]> {
-        let mut heights = vec![Ceiling::Inactive; self.clocks];
-        for ((clock, parametric), constant) in &ceilings.limits {
+    fn heights(&self, clock_bounds: &ClockBounds) -> Arc<[MaxConstant]> {
+        let mut heights = vec![MaxConstant::Inactive; self.clocks];
+        for ((clock, parametric), constant) in &clock_bounds.limits {
             let height = match parametric.as_ref().map(|part| (self.amount_of(part), part)) {
-                Some((Amount::Finite(amount), _)) => Ceiling::At((amount + constant).max(Rational::ZERO)),
+                Some((Amount::Finite(amount), _)) => MaxConstant::At((amount + constant).max(Rational::ZERO)),
                 // The comparison has one outcome for every value of the clock.
-                Some((Amount::Infinite(_), _)) => Ceiling::Inactive,
-                Some((Amount::Open, part)) => self
-                    .greatest(part)
-                    .map_or(Ceiling::Unbounded, |most| Ceiling::At((most + constant).max(Rational::ZERO))),
-                None => Ceiling::Unbounded,
+                Some((Amount::Infinite(_), _)) => MaxConstant::Inactive,
+                Some((Amount::Open, part)) => self.greatest(part).map_or(MaxConstant::Unbounded, |most| {
+                    MaxConstant::At((most + constant).max(Rational::ZERO))
+                }),
+                None => MaxConstant::Unbounded,
             };
             let known = &mut heights[clock - self.parameters.len()];
             *known = height.max(known.clone());
@@ -152,7 +157,7 @@ impl Geometry {
     fn widen_matrix(
         &mut self,
         matrix: &Dbm,
-        heights: &[Ceiling],
+        heights: &[MaxConstant],
         diagonals: &[&Constraint],
     ) -> Result<Vec<Dbm>, Interrupt> {
         let mut pieces = vec![(matrix.clone(), Vec::new())];
@@ -168,33 +173,33 @@ impl Geometry {
                 return Ok(Vec::new());
             }
         }
-        let in_units = |height: &Ceiling| match height {
-            Ceiling::At(height) => {
+        let in_units = |height: &MaxConstant| match height {
+            MaxConstant::At(height) => {
                 (height * &self.scale.clone()?.into()).ceil().to_i64().filter(|units| *units <= Bound::LIMIT)
             }
             _ => None,
         };
-        let ceilings: smallvec::SmallVec<[Option<i64>; 16]> = heights.iter().map(in_units).collect();
+        let clock_bounds: smallvec::SmallVec<[Option<i64>; 16]> = heights.iter().map(in_units).collect();
         let widen = |(mut piece, cuts): (Dbm, Vec<_>)| {
-            piece.extrapolate(&ceilings);
+            piece.extrapolate(&clock_bounds);
             cuts.into_iter().try_fold(piece, Dbm::constrained)
         };
         Ok(pieces.into_iter().filter_map(widen).collect())
     }
 
-    /// Above its ceiling a clock's value does not matter. Gives the zone with the clocks that are wholly above it
+    /// Above its maximal constant a clock's value does not matter. Gives the zone with the clocks that are wholly above it
     /// forgotten, and if it is crowded, the pieces for the clocks that are above it in part.
     fn widen_polyhedron(
         &self,
         set: &Polyhedron,
-        heights: &[Ceiling],
+        heights: &[MaxConstant],
         diagonals: &[&Constraint],
         is_crowded: bool,
         budget: &Budget,
     ) -> Result<(Polyhedron, Vec<Polyhedron>), Interrupt> {
         let first = self.parameters.len();
         let mut exact = set.eliminate(
-            |variable| variable >= first && heights[variable - first] == Ceiling::Inactive,
+            |variable| variable >= first && heights[variable - first] == MaxConstant::Inactive,
             budget,
         )?;
         let forget = |set: &Polyhedron, clock: usize, above: &Constraint| {
@@ -202,7 +207,7 @@ impl Geometry {
         };
         let mut straddling = Vec::new();
         for (clock, height) in (first..).zip(heights) {
-            let Ceiling::At(height) = height else { continue };
+            let MaxConstant::At(height) = height else { continue };
             let above = Constraint::new(&Linear::new([(clock, Rational::ONE)], -height), Relation::Greater);
             if diagonals.iter().any(|diagonal| diagonal.terms().any(|(other, _)| other == clock)) {
                 continue;

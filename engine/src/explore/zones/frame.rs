@@ -6,7 +6,7 @@ use paramata_sets::{Bound, Dbm, Difference, Federation};
 use rustc_hash::FxHashSet;
 
 use super::zone::{Amount, Geometry, Interrupt, Zone};
-use super::{Goal, Merge, Setting, ZoneGraph};
+use super::{Goal, Setting, Subsumption, ZoneGraph};
 use crate::answer::Halt;
 use crate::explore::{Atom, Automaton, Graph, Location, NOWHERE};
 use crate::interner::Interner;
@@ -69,7 +69,7 @@ impl Frame {
         budget: &Budget,
     ) -> Result<Frame, Halt> {
         let geometry = Geometry::new(sets, settings, automaton, 1);
-        let mut zones = ZoneGraph::empty(geometry, 1, Merge::Included, None);
+        let mut zones = ZoneGraph::empty(geometry, 1, Subsumption::Inclusion, None);
         zones.fence = Some((limit, FxHashSet::default()));
         while !zones.is_parametric() {
             let built = zones
@@ -160,9 +160,9 @@ impl ZoneGraph {
             budget.poll()?;
             let location = locations[index];
             let is_beyond = self.fence.as_ref().is_some_and(|(_, inside)| !inside.contains(&location));
-            let (site, holds_all) = (automaton.site(location, budget)?, holds_all && !is_beyond);
+            let (data, holds_all) = (automaton.data(location, budget)?, holds_all && !is_beyond);
             let exits = if is_beyond { Default::default() } else { automaton.exits(location, budget)? };
-            let invariant = self.limits(if is_beyond { &[] } else { &site.invariant }, automaton)?;
+            let invariant = self.limits(if is_beyond { &[] } else { &data.invariant }, automaton)?;
             let inside = |zone: Dbm| invariant.as_ref()?.iter().copied().try_fold(zone, Dbm::constrained);
             let matrices = self.by_location[&location].iter().filter_map(|node| {
                 let Zone::Matrix(matrix) = &self.nodes[*node as usize].zone.zone else { return None };

@@ -6,12 +6,12 @@ use paramata_model::{Budget, Expr, Focus, Horizon, Polynomial};
 use paramata_sets::{Constraint, Relation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Harvest;
+use super::Synthesized;
 use super::zone::{Geometry, Interrupt, Zone};
 use crate::answer::Halt;
 use crate::explore::{Atom, Automaton, Location, Node};
 use crate::parameters::{SetId, Sets, linear};
-use crate::system::{Catalog, Ceilings, DistributionId, ShapeId};
+use crate::system::{Catalog, ClockBounds, DistributionId, ShapeId};
 
 #[derive(Clone)]
 pub(crate) struct Goal {
@@ -21,7 +21,7 @@ pub(crate) struct Goal {
     deadline: Option<Atom>,
     /// That bound, whether it is still in time, and the variable of the clock.
     horizon: Option<(Polynomial, bool, Option<usize>)>,
-    ceilings: Ceilings,
+    clock_bounds: ClockBounds,
     by_location: FxHashMap<Location, Arc<Local>>,
     /// Locations from which the goal cannot be reached whatever the clocks say.
     pub hopeless: Arc<FxHashSet<Location>>,
@@ -31,7 +31,7 @@ pub(crate) struct Goal {
     pub met: Vec<SetId>,
     pub passable: Vec<bool>,
     /// What is wanted of the union of `met`.
-    pub harvest: Harvest,
+    pub synthesized: Synthesized,
 }
 
 /// The goal in one location.
@@ -62,7 +62,7 @@ impl Goal {
             let not_linear = || Halt::Unsupported("a time bound must be linear in the parameters".to_owned());
             limit.map(|limit| (limit, *included, None)).ok_or_else(not_linear)
         });
-        let (horizon, ceilings) = (horizon.transpose()?, automaton.system.ceilings_of(condition));
+        let (horizon, clock_bounds) = (horizon.transpose()?, automaton.system.clock_bounds_of(condition));
         let (by_location, hopeless, impossible, met, passable) = Default::default();
         let (through, condition) = (through.clone(), condition.clone());
         let mut goal = Goal {
@@ -70,13 +70,13 @@ impl Goal {
             condition,
             deadline: None,
             horizon,
-            ceilings,
+            clock_bounds,
             by_location,
             hopeless,
             impossible,
             met,
             passable,
-            harvest: Harvest::new(Focus::default()),
+            synthesized: Synthesized::new(Focus::default()),
         };
         goal.follow(automaton);
         Ok(goal)
@@ -92,13 +92,18 @@ impl Goal {
             (limit.constant_term(), if *is_included { Relation::LessOrEqual } else { Relation::Less });
         let in_time = Constraint::new(&linear(&(&Polynomial::parameter(clock) - limit)), relation);
         (*known, self.deadline) = (Some(clock), Some(automaton.atoms.intern(in_time)));
-        self.ceilings = automaton.system.ceilings_of(&self.condition);
-        self.ceilings.raise(clock, Some(&*limit - &Polynomial::from(constant.clone())), &constant);
+        self.clock_bounds = automaton.system.clock_bounds_of(&self.condition);
+        self.clock_bounds.raise(clock, Some(&*limit - &Polynomial::from(constant.clone())), &constant);
         self.by_location.clear();
     }
 
     pub fn restarted(self) -> Goal {
-        Goal { met: Vec::new(), passable: Vec::new(), harvest: Harvest::new(self.harvest.focus), ..self }
+        Goal {
+            met: Vec::new(),
+            passable: Vec::new(),
+            synthesized: Synthesized::new(self.synthesized.focus),
+            ..self
+        }
     }
 
     pub(super) fn has_clock(&self) -> bool {
@@ -109,9 +114,9 @@ impl Goal {
         self.deadline
     }
 
-    pub(super) fn with_ceilings(&self, ceilings: &Ceilings) -> Ceilings {
-        let mut both = ceilings.clone();
-        both.absorb(&self.ceilings, |_| true);
+    pub(super) fn with_clock_bounds(&self, clock_bounds: &ClockBounds) -> ClockBounds {
+        let mut both = clock_bounds.clone();
+        both.absorb(&self.clock_bounds, |_| true);
         both
     }
 
@@ -176,7 +181,7 @@ impl Goal {
         let (local, budget) = (self.local(automaton, location, &sets.budget)?, sets.budget.clone());
         let mut met = SetId::NONE;
         for piece in &local.pieces {
-            let atoms = [&piece[..], &automaton.site(location, &budget)?.invariant].concat();
+            let atoms = [&piece[..], &automaton.data(location, &budget)?.invariant].concat();
             // A run is in its first state at time 0, whatever the invariant says.
             let start = if is_initial { Some((geometry.origin(&budget)?, piece)) } else { None };
             for (zone, atoms) in start.iter().map(|(origin, piece)| (origin, *piece)).chain([(zone, &atoms)])
@@ -187,7 +192,7 @@ impl Goal {
                 }
             }
         }
-        self.harvest.add(met, sets)?;
+        self.synthesized.add(met, sets)?;
         // The node may have been judged before its expansion was stopped.
         self.met.truncate(node as usize);
         self.passable.truncate(node as usize);
@@ -196,7 +201,7 @@ impl Goal {
         if !local.is_passable || self.hopeless.contains(&location) {
             return Ok(false);
         }
-        Ok(self.harvest.found == SetId::NONE
-            || self.harvest.could_grow(geometry.valuations(zone, sets)?, sets)?)
+        Ok(self.synthesized.found == SetId::NONE
+            || self.synthesized.could_grow(geometry.valuations(zone, sets)?, sets)?)
     }
 }

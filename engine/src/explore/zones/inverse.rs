@@ -51,7 +51,7 @@ enum Verdict {
 /// Many locations have the same zones, guards and invariants, so each step on polyhedra is taken once.
 #[derive(Default)]
 struct Table {
-    /// Each by the number of its ceilings and its outline.
+    /// Each by the number of its clock bounds and its outline.
     outlines: Interner<(u32, Vec<Zone>)>,
     zones: Vec<Zone>,
     conjunctions: Interner<Vec<Atom>>,
@@ -100,9 +100,9 @@ impl Search<'_> {
     fn run(&mut self) -> Result<(), Interrupt> {
         let origin = self.geometry.origin(self.budget)?;
         for location in self.automaton.initial.clone() {
-            let pace = self.automaton.site(location, self.budget)?.pace;
+            let flow = self.automaton.data(location, self.budget)?.flow;
             let first =
-                self.geometry.reset_and_wait(&origin, NO_RESETS, pace, self.automaton, self.budget)?;
+                self.geometry.reset_and_wait(&origin, NO_RESETS, flow, self.automaton, self.budget)?;
             let zone = self.settled(first, location)?;
             self.reach(location, zone);
         }
@@ -143,14 +143,14 @@ impl Search<'_> {
             }
             let Some(firing) = self.table.firing[&(zone, guard)].clone() else { continue };
             for &(target, resets) in transition.outcomes.iter().filter(|(target, _)| *target != NOWHERE) {
-                let site = self.automaton.site(target, budget)?;
-                let key = [zone, guard, resets, site.class];
+                let data = self.automaton.data(target, budget)?;
+                let key = [zone, guard, resets, data.class];
                 let key = (key, self.is_crowded(target));
                 if !self.table.successors.contains_key(&key) {
                     let entered =
-                        self.geometry.reset_and_wait(&firing, resets, site.pace, self.automaton, budget)?;
+                        self.geometry.reset_and_wait(&firing, resets, data.flow, self.automaton, budget)?;
                     let inside =
-                        self.geometry.constrain(&entered, &site.invariant, self.automaton, budget)?;
+                        self.geometry.constrain(&entered, &data.invariant, self.automaton, budget)?;
                     let next = inside.map(|zone| self.settled(zone, target)).transpose()?;
                     self.table.bytes += 50;
                     self.table.successors.insert(key, next);
@@ -190,9 +190,9 @@ impl Search<'_> {
 
     fn settled(&mut self, zone: Zone, location: Location) -> Result<ZoneId, Interrupt> {
         let (id, is_crowded) =
-            (self.automaton.site(location, self.budget)?.ceilings, self.is_crowded(location));
+            (self.automaton.data(location, self.budget)?.clock_bounds, self.is_crowded(location));
         let settled =
-            self.geometry.settle(zone, id, &self.automaton.ceilings[id], is_crowded, self.budget)?;
+            self.geometry.settle(zone, id, &self.automaton.clock_bounds[id], is_crowded, self.budget)?;
         Ok(self.table.add(id, settled.outline().to_vec(), settled.zone))
     }
 
@@ -214,11 +214,11 @@ impl Search<'_> {
         };
         let mut numbers = Vec::new();
         for (id, zone) in (0..).zip(&old.zones) {
-            let ((ceilings, outline), exact) =
+            let ((clock_bounds, outline), exact) =
                 (&old.outlines[id], cut(zone)?.unwrap_or_else(|| zone.clone()));
             let pieces = outline.iter().map(|it| if it == zone { Ok(Some(exact.clone())) } else { cut(it) });
             let pieces = pieces.filter_map(Result::transpose).collect::<Result<_, _>>()?;
-            numbers.push(self.table.add(*ceilings, pieces, exact));
+            numbers.push(self.table.add(*clock_bounds, pieces, exact));
         }
         let renumber = |(location, zone): (Location, ZoneId)| (location, numbers[zone as usize]);
         self.seen = self.seen.drain().map(renumber).collect();
@@ -228,9 +228,9 @@ impl Search<'_> {
 }
 
 impl Bulk<Table> {
-    fn add(&mut self, ceilings: u32, outline: Vec<Zone>, zone: Zone) -> ZoneId {
+    fn add(&mut self, clock_bounds: u32, outline: Vec<Zone>, zone: Zone) -> ZoneId {
         let bytes = 64 + outline.iter().map(Zone::bytes).sum::<usize>();
-        let (id, is_new) = self.outlines.insert((ceilings, outline));
+        let (id, is_new) = self.outlines.insert((clock_bounds, outline));
         if is_new {
             self.bytes += bytes;
             self.zones.push(zone);

@@ -7,10 +7,10 @@
 mod abstraction;
 mod frame;
 mod goal;
-mod harvest;
 mod inverse;
 mod memo;
 mod schedule;
+mod synthesized;
 mod watch;
 mod zone;
 
@@ -27,12 +27,12 @@ use super::{Automaton, Graph, Location, NOWHERE, Node};
 use crate::answer::Halt;
 use crate::bulk::Bulk;
 use crate::parameters::{SetId, Sets};
-use crate::system::Ceilings;
+use crate::system::ClockBounds;
 use abstraction::Settled;
 pub(crate) use frame::{Exit, Frame, Jump, Place};
 pub(crate) use goal::Goal;
-pub(crate) use harvest::Harvest;
 pub(crate) use inverse::inverse_method;
+pub(crate) use synthesized::Synthesized;
 pub(crate) use watch::{Sighting, Watch};
 pub(crate) use zone::Setting;
 use zone::{Geometry, Interrupt, Zone};
@@ -42,16 +42,16 @@ const CROWD: usize = 6;
 
 /// When a new zone is taken for a node that is already there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Merge {
+pub(crate) enum Subsumption {
     /// When they are equal. Only this keeps consistency: a zone may be consistent inside one that is not.
-    Equal,
+    Equality,
     /// When the node includes it. This keeps what can be reached, if no branch can be given up.
-    Included,
+    Inclusion,
 }
 
 pub(crate) struct ZoneGraph {
     pub graph: Graph,
-    pub merge: Merge,
+    pub subsumption: Subsumption,
     /// Whether polyhedra that merge by inclusion are also joined where their union is convex. That keeps what can be
     /// reached, but a route through such a node may have no run.
     pub joins: bool,
@@ -70,8 +70,8 @@ pub(crate) struct ZoneGraph {
     by_outline: HashTable<(Node, u64)>,
     /// Each location's nodes, without those that a later one includes if zones merge by inclusion.
     by_location: FxHashMap<Location, SmallVec<[Node; 4]>>,
-    /// The automaton's ceilings with the goal's, by the number of the former.
-    ceilings: FxHashMap<u32, Ceilings>,
+    /// The automaton's clock bounds with the goal's, by the number of the former.
+    clock_bounds: FxHashMap<u32, ClockBounds>,
 }
 
 struct NodeData {
@@ -87,20 +87,25 @@ impl ZoneGraph {
         automaton: &Automaton,
         sets: &Sets,
         settings: Vec<Setting>,
-        merge: Merge,
+        subsumption: Subsumption,
         goal: Option<Goal>,
     ) -> ZoneGraph {
         let spare_clocks = usize::from(goal.as_ref().is_some_and(Goal::has_clock));
         let geometry = Geometry::new(sets, settings, automaton, spare_clocks);
-        ZoneGraph::empty(geometry, spare_clocks, merge, goal)
+        ZoneGraph::empty(geometry, spare_clocks, subsumption, goal)
     }
 
-    fn empty(geometry: Geometry, spare_clocks: usize, merge: Merge, goal: Option<Goal>) -> ZoneGraph {
-        let (nodes, transitions, by_outline, by_location, ceilings) = Default::default();
+    fn empty(
+        geometry: Geometry,
+        spare_clocks: usize,
+        subsumption: Subsumption,
+        goal: Option<Goal>,
+    ) -> ZoneGraph {
+        let (nodes, transitions, by_outline, by_location, clock_bounds) = Default::default();
         let graph = Graph::lacking_initial();
         ZoneGraph {
             graph,
-            merge,
+            subsumption,
             joins: false,
             has_joined: false,
             fence: None,
@@ -112,7 +117,7 @@ impl ZoneGraph {
             transitions,
             by_outline,
             by_location,
-            ceilings,
+            clock_bounds,
         }
     }
 
@@ -173,7 +178,12 @@ impl ZoneGraph {
             watch,
             joins: self.joins,
             fence: self.fence.take(),
-            ..ZoneGraph::empty(geometry, self.spare_clocks, self.merge, self.goal.take().map(Goal::restarted))
+            ..ZoneGraph::empty(
+                geometry,
+                self.spare_clocks,
+                self.subsumption,
+                self.goal.take().map(Goal::restarted),
+            )
         };
     }
 
@@ -189,8 +199,8 @@ impl ZoneGraph {
             let origin = self.geometry.origin(budget)?;
             for location in automaton.initial.clone().into_iter().skip(self.graph.len()) {
                 // The first zone is not cut to the invariant, which may exclude all of it. Every guard includes that.
-                let pace = automaton.site(location, budget)?.pace;
-                let zone = self.geometry.reset_and_wait(&origin, NO_RESETS, pace, automaton, budget)?;
+                let flow = automaton.data(location, budget)?.flow;
+                let zone = self.geometry.reset_and_wait(&origin, NO_RESETS, flow, automaton, budget)?;
                 self.node(automaton, location, zone, None, budget)?;
             }
             self.graph.finish_initial();
@@ -229,8 +239,9 @@ impl ZoneGraph {
                 self.graph.initial().contains(&node),
             )
         });
-        let is_wanted =
-            verdict.transpose()?.is_none_or(|is_promising| is_promising || self.merge == Merge::Equal);
+        let is_wanted = verdict
+            .transpose()?
+            .is_none_or(|is_promising| is_promising || self.subsumption == Subsumption::Equality);
         let mut moves = Vec::new();
         let is_inside = self.fence.as_mut().is_none_or(|(most, inside)| {
             inside.contains(&location) || inside.len() < *most && inside.insert(location)
@@ -246,7 +257,7 @@ impl ZoneGraph {
                 else {
                     continue;
                 };
-                let enabled = if self.merge == Merge::Equal {
+                let enabled = if self.subsumption == Subsumption::Equality {
                     self.geometry.valuations(&firing, sets)?
                 } else {
                     SetId::ALL
@@ -254,19 +265,22 @@ impl ZoneGraph {
                 let mut targets = Vec::new();
                 for (outcome, &(target, resets)) in transition.outcomes.iter().enumerate() {
                     let is_taken = |goal: &Goal| {
-                        self.merge == Merge::Equal
+                        self.subsumption == Subsumption::Equality
                             || goal.can_take(automaton.catalog(), transition.shape, outcome)
                     };
                     if target == NOWHERE || !self.goal.as_ref().is_none_or(is_taken) {
                         targets.push(NOWHERE);
                         continue;
                     }
-                    let site = automaton.site(target, budget)?;
+                    let data = automaton.data(target, budget)?;
                     let entered =
-                        self.geometry.reset_and_wait(&firing, resets, site.pace, automaton, budget)?;
-                    let mut limits = SmallVec::<[_; 12]>::from(&site.invariant[..]);
+                        self.geometry.reset_and_wait(&firing, resets, data.flow, automaton, budget)?;
+                    let mut limits = SmallVec::<[_; 12]>::from(&data.invariant[..]);
                     limits.extend(
-                        self.goal.iter().filter(|_| self.merge == Merge::Included).flat_map(Goal::in_time),
+                        self.goal
+                            .iter()
+                            .filter(|_| self.subsumption == Subsumption::Inclusion)
+                            .flat_map(Goal::in_time),
                     );
                     targets.push(match self.geometry.constrain(&entered, &limits, automaton, budget)? {
                         Some(zone) => self.node(automaton, target, zone, Some(node), budget)?,
@@ -309,15 +323,16 @@ impl ZoneGraph {
         parent: Option<Node>,
         budget: &Budget,
     ) -> Result<Node, Interrupt> {
-        let id = automaton.site(location, budget)?.ceilings;
-        let ceilings = match &self.goal {
-            None => &automaton.ceilings[id],
-            Some(goal) => {
-                self.ceilings.entry(id).or_insert_with(|| goal.with_ceilings(&automaton.ceilings[id]))
-            }
+        let id = automaton.data(location, budget)?.clock_bounds;
+        let clock_bounds = match &self.goal {
+            None => &automaton.clock_bounds[id],
+            Some(goal) => self
+                .clock_bounds
+                .entry(id)
+                .or_insert_with(|| goal.with_clock_bounds(&automaton.clock_bounds[id])),
         };
         let (neighbours, nodes) = (self.by_location.entry(location).or_default(), &mut self.nodes);
-        let mut zone = self.geometry.settle(zone, id, ceilings, neighbours.len() >= CROWD, budget)?;
+        let mut zone = self.geometry.settle(zone, id, clock_bounds, neighbours.len() >= CROWD, budget)?;
         let mut hash = FxBuildHasher.hash_one((location, zone.outline()));
         let is_equal = |(node, _): &(Node, u64)| {
             nodes[*node as usize].location == location
@@ -327,7 +342,7 @@ impl ZoneGraph {
             return Ok(*equal);
         }
         let depth = parent.map_or(0, |parent| nodes[parent as usize].depth + 1);
-        if self.merge == Merge::Included {
+        if self.subsumption == Subsumption::Inclusion {
             for &other in neighbours.iter().rev() {
                 if includes(&nodes[other as usize].zone, &zone, budget)? {
                     return Ok(other);

@@ -11,7 +11,7 @@ use super::{Sighting, ZoneGraph};
 use crate::Path;
 use crate::explore::{Atom, Automaton, Route};
 use crate::parameters::substitute;
-use crate::system::Pace;
+use crate::system::Flow;
 
 /// The values of the parameters and clocks at the end of a run.
 struct Run {
@@ -43,19 +43,19 @@ impl ZoneGraph {
     ) -> Option<(Origin, Path)> {
         let route = self.graph.route_to(sighting.node);
         let mut run = self.run(automaton, &route, &sighting.atoms, None, budget).ok().flatten();
-        let pace = automaton.known(self.location(sighting.node)).0.pace;
+        let flow = automaton.known(self.location(sighting.node)).0.flow;
         let time_left = |atom: Atom| {
             let (constraint, end) = (&automaton.atoms[atom], &run.as_ref()?.end);
             let terms = constraint.terms().map(|(variable, factor)| &end[variable] * &factor.clone().into());
             Some(
                 -(terms.sum::<Rational>() + Rational::from(constraint.constant().clone()))
-                    / drift(automaton, atom, pace),
+                    / drift(automaton, atom, flow),
             )
         };
         let parts = automaton.known(self.location(sighting.node)).0.parts.iter();
         let limits = parts.flat_map(|(origin, _, atoms)| atoms.iter().map(move |atom| (*atom, *origin)));
         let (left, atom, origin) = limits
-            .filter(|(atom, _)| is_expiring(automaton, *atom, pace))
+            .filter(|(atom, _)| is_expiring(automaton, *atom, flow))
             .map(|(atom, origin)| (time_left(atom), atom, origin))
             .min()?;
         if let (Some(last), Some(left)) = (run.as_mut().and_then(|run| run.times.last_mut()), left)
@@ -122,14 +122,14 @@ impl ZoneGraph {
         {
             let delay = &Linear::variable(now)
                 - &if now == first { Linear::default() } else { Linear::variable(now - 1) };
-            let pace = automaton.pace(self.location(node));
+            let flow = automaton.flow(self.location(node));
             constraints.push(Constraint::new(
                 &delay,
-                if *pace == Pace::Urgent { Relation::Equal } else { Relation::GreaterOrEqual },
+                if *flow == Flow::Urgent { Relation::Equal } else { Relation::GreaterOrEqual },
             ));
             (first..)
                 .zip(&mut readings)
-                .for_each(|(clock, reading)| *reading = &*reading + &(&delay * &pace.rate(clock)));
+                .for_each(|(clock, reading)| *reading = &*reading + &(&delay * &flow.rate(clock)));
             constraints.extend(guard.iter().map(|atom| under(&readings, &automaton.atoms[*atom])));
             let term = |(monomial, factor): (&[usize], &Rational)| match monomial.first() {
                 Some(&variable) => {

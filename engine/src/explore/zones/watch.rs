@@ -10,7 +10,7 @@ use super::zone::{Geometry, Interrupt, Zone};
 
 use crate::answer::Halt;
 use crate::explore::{Atom, Automaton, Location, Node};
-use crate::system::{Catalog, Pace, ShapeId};
+use crate::system::{Catalog, Flow, ShapeId};
 use crate::{Hindrance, Problem};
 
 /// The most invariants under which a timelock is looked for. A network has one for each mix of its modules'.
@@ -51,13 +51,13 @@ impl Watch {
         is_initial: bool,
         budget: &Budget,
     ) -> Result<(), Interrupt> {
-        let (site, exits) = (automaton.site(location, budget)?, automaton.exits(location, budget)?);
+        let (data, exits) = (automaton.data(location, budget)?, automaton.exits(location, budget)?);
         let mut probe = Probe { geometry, automaton, budget };
         let sighting = |atoms| Sighting { node, atoms };
         for (origin, problem) in &exits.faults {
             self.faults.entry(*origin).or_insert_with(|| (problem.clone(), sighting(Vec::new())));
         }
-        for (invariant, _, atoms) in site.parts.iter().filter(|_| is_initial) {
+        for (invariant, _, atoms) in data.parts.iter().filter(|_| is_initial) {
             let origin = probe.geometry.origin(budget)?;
             if let Some(atoms) = probe.outside(&origin, &[atoms[..].into()])? {
                 let problem = Problem::InvariantViolation { invariant: *invariant, target: None };
@@ -86,14 +86,15 @@ impl Watch {
                     .unwrap_or_default()
             };
             let is_open = |atoms: &[Atom]| atoms.iter().any(|atom| !attempt.guard.contains(atom));
-            let duties = attempt
-                .duties
+            let preconditions = attempt
+                .preconditions
                 .iter()
-                .flat_map(|(target, all)| all.iter().map(move |duty| (*target, duty)))
-                .filter(|(_, duty)| is_open(&duty.atoms))
-                .map(|(target, duty)| (culprit(duty.module), (target, duty)));
-            let duties: Vec<_> = duties.filter(|(origin, _)| !self.violations.contains_key(origin)).collect();
-            if duties.is_empty() && attempt.faults.is_empty() {
+                .flat_map(|(target, all)| all.iter().map(move |precondition| (*target, precondition)))
+                .filter(|(_, precondition)| is_open(&precondition.atoms))
+                .map(|(target, precondition)| (culprit(precondition.module), (target, precondition)));
+            let preconditions: Vec<_> =
+                preconditions.filter(|(origin, _)| !self.violations.contains_key(origin)).collect();
+            if preconditions.is_empty() && attempt.faults.is_empty() {
                 continue;
             }
             let Some(firing) = probe.constrain(zone, &attempt.guard)? else { continue };
@@ -102,10 +103,10 @@ impl Watch {
                     .entry(*origin)
                     .or_insert_with(|| (problem.clone(), sighting(attempt.guard.clone())));
             }
-            for (origin, (target, duty)) in duties {
-                if let Some(atoms) = probe.outside(&firing, &[duty.atoms[..].into()])? {
+            for (origin, (target, precondition)) in preconditions {
+                if let Some(atoms) = probe.outside(&firing, &[precondition.atoms[..].into()])? {
                     let target = Some(probe.automaton.show(target, None));
-                    let problem = Problem::InvariantViolation { invariant: duty.invariant, target };
+                    let problem = Problem::InvariantViolation { invariant: precondition.invariant, target };
                     self.violations
                         .entry(origin)
                         .or_insert((problem, sighting([atoms, attempt.guard.clone()].concat())));
@@ -113,27 +114,27 @@ impl Watch {
             }
         }
 
-        let stops_time = probe.automaton.paces[site.pace] == Pace::Urgent
-            || site.invariant.iter().any(|atom| is_expiring(probe.automaton, *atom, site.pace));
+        let stops_time = probe.automaton.flows[data.flow] == Flow::Urgent
+            || data.invariant.iter().any(|atom| is_expiring(probe.automaton, *atom, data.flow));
         let is_known = match stops_time {
-            true => self.timelocks.len() >= MAX_TIMELOCKS || self.timelocks.contains_key(&site.invariant),
+            true => self.timelocks.len() >= MAX_TIMELOCKS || self.timelocks.contains_key(&data.invariant),
             false => {
                 self.deadlock.is_some()
                     || probe.automaton.system.has_terminated(probe.automaton.state(location))
             }
         };
-        let Some(inside) = (if is_known { None } else { probe.constrain(zone, &site.invariant)? }) else {
+        let Some(inside) = (if is_known { None } else { probe.constrain(zone, &data.invariant)? }) else {
             return Ok(());
         };
         let mut pasts = Vec::new();
         for transition in &exits.transitions {
-            pasts.extend(probe.automaton.past(&transition.guard, site.pace, budget)?);
+            pasts.extend(probe.automaton.past(&transition.guard, data.flow, budget)?);
         }
         pasts.sort_by_key(|past| past.len());
         if let Some(atoms) = probe.outside(&inside, &pasts)? {
-            let stuck = sighting([atoms, site.invariant.clone()].concat());
+            let stuck = sighting([atoms, data.invariant.clone()].concat());
             match stops_time {
-                true => _ = self.timelocks.insert(site.invariant.clone(), stuck),
+                true => _ = self.timelocks.insert(data.invariant.clone(), stuck),
                 false => self.deadlock = Some(stuck),
             }
         }
@@ -169,14 +170,14 @@ impl Geometry {
 }
 
 /// How fast the left side of an atom changes as time passes.
-pub(super) fn drift(automaton: &Automaton, atom: Atom, pace: u32) -> Rational {
+pub(super) fn drift(automaton: &Automaton, atom: Atom, flow: u32) -> Rational {
     let clocks = automaton.atoms[atom].terms().filter(|(variable, _)| *variable >= automaton.clocks().start);
-    clocks.map(|(clock, factor)| automaton.paces[pace].rate(clock) * Rational::from(factor.clone())).sum()
+    clocks.map(|(clock, factor)| automaton.flows[flow].rate(clock) * Rational::from(factor.clone())).sum()
 }
 
 /// Whether waiting long enough makes the atom false.
-pub(super) fn is_expiring(automaton: &Automaton, atom: Atom, pace: u32) -> bool {
-    let (drift, relation): (_, Relation) = (drift(automaton, atom, pace), automaton.atoms[atom].relation());
+pub(super) fn is_expiring(automaton: &Automaton, atom: Atom, flow: u32) -> bool {
+    let (drift, relation): (_, Relation) = (drift(automaton, atom, flow), automaton.atoms[atom].relation());
     !drift.is_zero() && !relation.accepts(drift.sign())
 }
 

@@ -7,12 +7,12 @@ use paramata_model::{Budget, Int, Parameter, Polynomial, Rational, Stop};
 use paramata_sets::{Bound, Constraint, Dbm, Difference, Linear, Polyhedron, Relation};
 use smallvec::SmallVec;
 
-use super::abstraction::{Ceiling, Settled};
+use super::abstraction::{MaxConstant, Settled};
 use super::memo::Memo;
 use crate::answer::Halt;
 use crate::explore::{Atom, Automaton};
 use crate::parameters::{SetId, Sets, linear, range_constraints};
-use crate::system::Pace;
+use crate::system::Flow;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Zone {
@@ -63,11 +63,11 @@ pub(super) struct Geometry {
     pub scale: Option<Int>,
     /// By atom, its form in a matrix. The inner `None` is false.
     differences: Vec<Option<Option<SmallVec<[Difference; 2]>>>>,
-    pub ceilings: Vec<Option<Arc<[Ceiling]>>>,
+    pub clock_bounds: Vec<Option<Arc<[MaxConstant]>>>,
     constrained: Memo<(Polyhedron, SmallVec<[Atom; 12]>), Option<Polyhedron>>,
-    /// By the numbers of the resets and of the pace.
+    /// By the numbers of the resets and of the flow.
     entered: Memo<(Polyhedron, u32, u32), Polyhedron>,
-    /// By the number of the ceilings, and by whether the location is crowded.
+    /// By the number of the clock bounds, and by whether the location is crowded.
     pub settled: Memo<(Polyhedron, u32, bool), Settled>,
     shadows: Memo<Polyhedron, SetId>,
 }
@@ -105,7 +105,7 @@ impl Geometry {
         if clocks <= self.clocks {
             return Ok(());
         }
-        (self.clocks, self.ceilings, self.settled) = (clocks, Vec::new(), Memo::default());
+        (self.clocks, self.clock_bounds, self.settled) = (clocks, Vec::new(), Memo::default());
         Err(Interrupt::Restart)
     }
 
@@ -180,11 +180,11 @@ impl Geometry {
         &mut self,
         zone: &Zone,
         resets: u32,
-        pace: u32,
+        flow: u32,
         automaton: &Automaton,
         budget: &Budget,
     ) -> Result<Zone, Interrupt> {
-        let (numbers, resets, pace) = ((resets, pace), &automaton.resets[resets], &automaton.paces[pace]);
+        let (numbers, resets, flow) = ((resets, flow), &automaton.resets[resets], &automaton.flows[flow]);
         match zone {
             Zone::Polyhedron(set) => {
                 let key = (set.clone(), numbers.0, numbers.1);
@@ -193,7 +193,7 @@ impl Geometry {
                 }
                 let values: Vec<_> = resets.iter().map(|(clock, value)| (*clock, linear(value))).collect();
                 let entered =
-                    set.assign(&values, budget)?.sweep(&pace.direction(self.clock_variables()), budget)?;
+                    set.assign(&values, budget)?.sweep(&flow.direction(self.clock_variables()), budget)?;
                 Ok(Zone::Polyhedron(self.entered.keep(key, entered)))
             }
             Zone::Matrix(matrix) => {
@@ -223,7 +223,7 @@ impl Geometry {
                     let value = self.in_units(&value)?;
                     matrix.reset(self.row(*clock), value);
                 }
-                if *pace != Pace::Urgent {
+                if *flow != Flow::Urgent {
                     matrix.elapse();
                 }
                 Ok(Zone::Matrix(matrix))
@@ -343,7 +343,7 @@ impl Geometry {
         let Some(scale) = self.scale.clone() else { return Err(Interrupt::Restart) };
         let units = time * &scale.clone().into();
         if !units.is_integer() {
-            (self.scale, self.differences, self.ceilings) =
+            (self.scale, self.differences, self.clock_bounds) =
                 (Some(scale * units.denominator()), Vec::new(), Vec::new());
             return Err(Interrupt::Restart);
         }
@@ -360,7 +360,7 @@ impl Geometry {
             return Halt::Unsupported("a parameter cannot be infinite in these constraints".to_owned())
                 .into();
         }
-        (self.scale, self.ceilings) = (None, Vec::new());
+        (self.scale, self.clock_bounds) = (None, Vec::new());
         Interrupt::Restart
     }
 }

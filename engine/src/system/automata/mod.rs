@@ -3,7 +3,7 @@
 //! A move tests all its guards and then runs its updates in the order of the modules. The explorer tests the
 //! invariants of its target.
 
-mod ceilings;
+mod clock_bounds;
 mod counters;
 
 mod start;
@@ -18,14 +18,14 @@ use paramata_model::{
 use paramata_sets::{Constraint, Linear, Relation};
 
 use super::{
-    Catalog, Ceilings, ClockCondition, CommandOrigins, DistributionId, Fault, InvariantPart, Moves, Pace,
+    Catalog, ClockBounds, ClockCondition, CommandOrigins, DistributionId, Fault, Flow, InvariantPart, Moves,
     Part, Resets, Shape, State, System, TimedSystem, Timing, clocks,
 };
 use crate::Problem;
 use crate::answer::Halt;
 use crate::distribution::Distribution;
 use crate::interner::Interner;
-pub(crate) use ceilings::clock_updates;
+pub(crate) use clock_bounds::clock_updates;
 pub(crate) use counters::with_counters_kept;
 pub(crate) use start::{is_sound, start};
 
@@ -35,7 +35,7 @@ pub(crate) struct AutomataSystem {
     synchronisations: Arc<[Synchronisation]>,
     /// For each automaton, the number of its first command, and the positions of those that leave each location.
     leaving: Vec<(u32, Vec<Vec<usize>>)>,
-    ceilings: Vec<Vec<Ceilings>>,
+    clock_bounds: Vec<Vec<ClockBounds>>,
     /// What holds at the start, unless the clocks are plain.
     start: Option<Vec<Constraint>>,
     counters: Vec<usize>,
@@ -82,7 +82,7 @@ impl AutomataSystem {
         }
         let mut locations = automata.automata.iter().flat_map(|it| &it.locations);
         let mut greatest_reset =
-            ceilings::greatest_reset(&automata).filter(|_| locations.all(|it| it.rates.is_empty()));
+            clock_bounds::greatest_reset(&automata).filter(|_| locations.all(|it| it.rates.is_empty()));
         let start = start(&model, &automata, budget)?;
         for clock in (model.parameters.len()..).take(model.clocks.len()) {
             let is_zero = Constraint::new(&Linear::variable(clock), Relation::Equal);
@@ -91,7 +91,7 @@ impl AutomataSystem {
             }
         }
         Ok(AutomataSystem {
-            ceilings: ceilings::of_locations(&model, &automata, greatest_reset.as_ref(), budget)?,
+            clock_bounds: clock_bounds::of_locations(&model, &automata, greatest_reset.as_ref(), budget)?,
             start: start.filter(|_| greatest_reset.is_none()).map(|start| start.constraints().to_vec()),
             counters: counters::counters(&model, &automata),
             synchronisations: model.synchronisations(budget)?.into(),
@@ -348,18 +348,18 @@ impl TimedSystem for AutomataSystem {
         self.start.as_deref()
     }
 
-    fn site_key(&self, state: &State) -> Option<Vec<u32>> {
+    fn location_key(&self, state: &State) -> Option<Vec<u32>> {
         let reads_store = |it: &Location| it.invariant.0.contains(&|part| matches!(part, Expr::Script(_)));
         (!self.locations(state).any(reads_store))
             .then(|| self.config(state).locations.iter().map(|at| *at as u32).collect())
     }
 
-    fn pace(&self, state: &State) -> Pace {
+    fn flow(&self, state: &State) -> Flow {
         let rates = self
             .locations(state)
             .flat_map(|it| &it.rates)
             .map(|(clock, rate)| (self.parameters() + clock, rate.clone()));
-        if self.locations(state).any(|it| it.is_urgent) { Pace::Urgent } else { Pace::Rates(rates.collect()) }
+        if self.locations(state).any(|it| it.is_urgent) { Flow::Urgent } else { Flow::Rates(rates.collect()) }
     }
 
     fn timings(&mut self, _: &State, _: &Moves) -> Result<Vec<Timing>, Halt> {
@@ -381,9 +381,9 @@ impl TimedSystem for AutomataSystem {
         Ok(parts)
     }
 
-    fn ceilings(&self, state: &State) -> Ceilings {
-        let mut all = Ceilings::default();
-        self.ceilings
+    fn clock_bounds(&self, state: &State) -> ClockBounds {
+        let mut all = ClockBounds::default();
+        self.clock_bounds
             .iter()
             .zip(&self.config(state).locations)
             .for_each(|(each, at)| _ = all.absorb(&each[*at], |_| true));
@@ -394,13 +394,13 @@ impl TimedSystem for AutomataSystem {
         self.meeting(condition, state, budget)
     }
 
-    fn ceilings_of(&self, condition: &Expr) -> Ceilings {
-        let mut ceilings = Ceilings::default();
+    fn clock_bounds_of(&self, condition: &Expr) -> ClockBounds {
+        let mut clock_bounds = ClockBounds::default();
         condition.walk(&mut |part| {
             if let Expr::Clock(clock) = part {
-                ceilings.raise(self.parameters() + clock, None, &Rational::ZERO);
+                clock_bounds.raise(self.parameters() + clock, None, &Rational::ZERO);
             }
         });
-        ceilings
+        clock_bounds
     }
 }

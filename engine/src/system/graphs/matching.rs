@@ -6,7 +6,7 @@ use paramata_model::{
     Attribute, AttributeType, Budget, EvaluationError, Expr, Link, Pattern, Probe, Rewriting, Stop, Value,
 };
 
-use super::ceilings::ClockClasses;
+use super::clock_bounds::ClockClasses;
 use super::graph::{Binding, Graph, equal_range};
 
 const FREE: u32 = u32::MAX;

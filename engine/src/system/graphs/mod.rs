@@ -5,7 +5,7 @@
 //! along with the nodes. Priorities and the invariants of targets become guards in the explorer.
 
 mod canonical;
-mod ceilings;
+mod clock_bounds;
 mod graph;
 mod matching;
 mod scopes;
@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::{
-    Catalog, Ceilings, ClockCondition, CommandOrigins, DistributionId, Fault, InvariantPart, Moves, Part,
+    Catalog, ClockBounds, ClockCondition, CommandOrigins, DistributionId, Fault, InvariantPart, Moves, Part,
     Resets, Shape, State, System, TimedSystem, Timing, clocks,
 };
 use crate::answer::Halt;
@@ -28,7 +28,7 @@ use crate::interner::Interner;
 use crate::parameters::{SetId, substitute};
 use crate::{Hindrance, Problem};
 use canonical::canonical;
-use ceilings::ClockClasses;
+use clock_bounds::ClockClasses;
 use graph::{Binding, Graph};
 use matching::{Failure, View};
 pub(crate) use scopes::{is_sound, is_sound_in};
@@ -369,13 +369,13 @@ impl TimedSystem for GraphSystem {
         Ok(parts)
     }
 
-    fn site_key(&self, state: &State) -> Option<Vec<u32>> {
+    fn location_key(&self, state: &State) -> Option<Vec<u32>> {
         let is_free = self.rules.model.modules.iter().all(|it| it.invariant.is_none());
         is_free.then(|| self.graph(state).nodes.iter().map(|node| node.ty as u32).collect())
     }
 
-    fn ceilings(&self, state: &State) -> Ceilings {
-        self.rules.classes.ceilings(self.graph(state))
+    fn clock_bounds(&self, state: &State) -> ClockBounds {
+        self.rules.classes.clock_bounds(self.graph(state))
     }
 
     fn condition(&self, condition: &Expr, state: &State, budget: &Budget) -> Result<ClockCondition, Halt> {
@@ -390,7 +390,7 @@ impl TimedSystem for GraphSystem {
         pieces.map_err(|failure| self.rules.refuse(graph, failure))
     }
 
-    fn ceilings_of(&self, _: &Expr) -> Ceilings {
-        Ceilings::default()
+    fn clock_bounds_of(&self, _: &Expr) -> ClockBounds {
+        ClockBounds::default()
     }
 }

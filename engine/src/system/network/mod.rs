@@ -1,6 +1,6 @@
 //! A network of guarded commands as a system.
 
-mod ceilings;
+mod clock_bounds;
 
 mod code;
 mod command;
@@ -35,7 +35,7 @@ pub(crate) struct Network {
     dispatch: Vec<Dispatch>,
     rules: Rules,
     /// For the modules that compare clocks.
-    ceilings: Vec<ceilings::ModuleCeilings>,
+    clock_bounds: Vec<clock_bounds::ModuleClockBounds>,
     /// The values of the variables in the state at hand.
     values: Vec<i32>,
     /// Each group's enabled commands in the state at hand, and the groups that have any.
@@ -66,7 +66,7 @@ impl Network {
             enabled: vec![Vec::new(); rules.group_count()],
             active: Vec::new(),
             visit: 0,
-            ceilings: Vec::new(),
+            clock_bounds: Vec::new(),
             model,
             catalog,
             commands,

@@ -2,18 +2,18 @@
 
 use paramata_model::{Budget, Command, EvaluationError, Expr, Origin, Stop};
 
-use super::ceilings::{self, ModuleCeilings};
+use super::clock_bounds::{self, ModuleClockBounds};
 use super::{Network, clocks};
 use crate::answer::Halt;
 use crate::system::{
-    Ceilings, ClockCondition, InvariantPart, Moves, Resets, State, System, TimedSystem, Timing,
+    ClockBounds, ClockCondition, InvariantPart, Moves, Resets, State, System, TimedSystem, Timing,
 };
 
 impl Network {
     /// Works out what [`TimedSystem`] needs.
     pub fn with_clocks(mut self, budget: &Budget) -> Result<Network, Stop> {
         for module in 0..self.model.modules.len() {
-            self.ceilings.extend(ModuleCeilings::new(&self.model, module, budget)?);
+            self.clock_bounds.extend(ModuleClockBounds::new(&self.model, module, budget)?);
         }
         Ok(self)
     }
@@ -91,9 +91,9 @@ impl TimedSystem for Network {
         Ok(parts)
     }
 
-    fn ceilings(&self, state: &State) -> Ceilings {
-        let (values, mut all) = (self.unpacked(state), Ceilings::default());
-        self.ceilings.iter().for_each(|module| _ = all.absorb(module.at(&values), |_| true));
+    fn clock_bounds(&self, state: &State) -> ClockBounds {
+        let (values, mut all) = (self.unpacked(state), ClockBounds::default());
+        self.clock_bounds.iter().for_each(|module| _ = all.absorb(module.at(&values), |_| true));
         all
     }
 
@@ -102,7 +102,7 @@ impl TimedSystem for Network {
             .map_err(self.refuse(state))
     }
 
-    fn ceilings_of(&self, condition: &Expr) -> Ceilings {
-        ceilings::of_condition(&self.model, condition)
+    fn clock_bounds_of(&self, condition: &Expr) -> ClockBounds {
+        clock_bounds::of_condition(&self.model, condition)
     }
 }

@@ -23,7 +23,7 @@ use paramata_sets::{Constraint, Relation};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Catalog, Ceilings, ClockCondition, CommandOrigins, DistributionId, Fault, InvariantPart, Moves, Part,
+    Catalog, ClockBounds, ClockCondition, CommandOrigins, DistributionId, Fault, InvariantPart, Moves, Part,
     Shape, ShapeId, State, System, TimedSystem, Timing,
 };
 use crate::Problem;
@@ -354,7 +354,7 @@ impl TimedSystem for ProcessSystem {
         std::mem::replace(&mut self.timings, Ok(Vec::new()))
     }
 
-    fn site_key(&self, state: &State) -> Option<Vec<u32>> {
+    fn location_key(&self, state: &State) -> Option<Vec<u32>> {
         let config = Config::of(state);
         let timers = self.terms.timers(config.term).into_iter();
         let each = timers.flat_map(|it| [it.clock, it.most, it.least.unwrap_or(it.most), it.origin.0]);
@@ -373,19 +373,19 @@ impl TimedSystem for ProcessSystem {
         Ok(limits.chain(hurry).map(part).collect())
     }
 
-    fn ceilings(&self, state: &State) -> Ceilings {
-        let (config, mut ceilings) = (Config::of(state), Ceilings::default());
+    fn clock_bounds(&self, state: &State) -> ClockBounds {
+        let (config, mut clock_bounds) = (Config::of(state), ClockBounds::default());
         for timer in self.terms.timers(config.term) {
             for length in timer.least.into_iter().chain([timer.most]).map(|it| &self.terms.lengths[it]) {
                 let constant = length.constant_term();
                 let parametric = length - &Polynomial::from(constant.clone());
-                ceilings.raise(self.parameters() + timer.clock as usize, Some(parametric), &constant);
+                clock_bounds.raise(self.parameters() + timer.clock as usize, Some(parametric), &constant);
             }
         }
         if let Some((clock, _)) = self.hurry(config) {
-            ceilings.raise(clock, Some(Polynomial::ZERO), &Rational::ZERO);
+            clock_bounds.raise(clock, Some(Polynomial::ZERO), &Rational::ZERO);
         }
-        ceilings
+        clock_bounds
     }
 
     fn condition(&self, condition: &Expr, state: &State, _: &Budget) -> Result<ClockCondition, Halt> {
@@ -398,8 +398,8 @@ impl TimedSystem for ProcessSystem {
         Ok(if holds { vec![Vec::new()] } else { Vec::new() })
     }
 
-    fn ceilings_of(&self, _: &Expr) -> Ceilings {
-        Ceilings::default()
+    fn clock_bounds_of(&self, _: &Expr) -> ClockBounds {
+        ClockBounds::default()
     }
 
     fn has_terminated(&self, state: &State) -> bool {

@@ -9,8 +9,8 @@ use super::graph::Graph;
 use super::scopes::{self, with};
 use crate::interner::Interner;
 use crate::parameters::substitute;
-use crate::system::ceilings::of_comparison;
-use crate::system::{Ceilings, value_bounds};
+use crate::system::clock_bounds::of_comparison;
+use crate::system::{ClockBounds, value_bounds};
 
 const ANY: (i32, i32) = (i32::MIN, i32::MAX);
 /// After this many rounds, a range that still grows is given up.
@@ -24,7 +24,7 @@ pub(super) struct ClockClasses {
     /// For each type of node, the clocks that some comparison reads. Only those count.
     read: Vec<Vec<usize>>,
     /// For each comparison, the classes of its clocks in the order of their numbers there.
-    comparisons: Interner<(Vec<Class>, Ceilings)>,
+    comparisons: Interner<(Vec<Class>, ClockBounds)>,
     parameters: usize,
 }
 
@@ -97,7 +97,7 @@ impl ClockClasses {
             scopes::walk(condition, &slots, &mut |part, slots| {
                 let Expr::Timing(..) = part else { return };
                 let mut abstraction = Abstraction::new(types, &ranges, slots);
-                let ceilings =
+                let clock_bounds =
                     of_comparison(&abstraction.of(part), parameters, &abstraction.variables, &Rational::ZERO);
                 let classes: Vec<Class> =
                     abstraction.clocks.values().iter().map(|it| (slots[it.slot], it.index)).collect();
@@ -105,7 +105,7 @@ impl ClockClasses {
                     let is_new = !read[*ty].contains(attribute);
                     read[*ty].extend(is_new.then_some(*attribute));
                 }
-                comparisons.intern((classes, ceilings));
+                comparisons.intern((classes, clock_bounds));
             });
         }
         ClockClasses { read, comparisons, parameters }
@@ -125,17 +125,18 @@ impl ClockClasses {
         [0].into_iter().chain(sums).collect()
     }
 
-    pub fn ceilings(&self, graph: &Graph) -> Ceilings {
+    pub fn clock_bounds(&self, graph: &Graph) -> ClockBounds {
         let all: Vec<Class> =
             graph.nodes.iter().flat_map(|node| self.read[node.ty].iter().map(|it| (node.ty, *it))).collect();
-        let mut ceilings = Ceilings::default();
+        let mut clock_bounds = ClockBounds::default();
         for (classes, own) in self.comparisons.values() {
             let members = |clock: usize| {
                 let class = classes[clock - self.parameters];
                 (self.parameters..).zip(&all).filter(move |(_, it)| **it == class).map(|(member, _)| member)
             };
             for ((clock, parametric), constant) in &own.limits {
-                members(*clock).for_each(|member| _ = ceilings.raise(member, parametric.clone(), constant));
+                members(*clock)
+                    .for_each(|member| _ = clock_bounds.raise(member, parametric.clone(), constant));
             }
             for diagonal in &own.diagonals {
                 let clocks: Vec<usize> = diagonal.terms().map(|(clock, _)| clock).collect();
@@ -143,9 +144,9 @@ impl ClockClasses {
                 let concrete = |pair: [usize; 2]| {
                     substitute(diagonal, |it| Some(Linear::variable(pair[usize::from(it != clocks[0])])))
                 };
-                ceilings.diagonals.extend(pairs.filter(|[a, b]| a != b).map(concrete));
+                clock_bounds.diagonals.extend(pairs.filter(|[a, b]| a != b).map(concrete));
             }
         }
-        ceilings
+        clock_bounds
     }
 }

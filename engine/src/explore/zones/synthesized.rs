@@ -10,16 +10,16 @@ use crate::parameters::{SetId, Sets};
 type Level = Option<(Rational, bool)>;
 
 #[derive(Clone)]
-pub(crate) struct Harvest {
+pub(crate) struct Synthesized {
     pub focus: Focus,
     /// With an optimum, those at the best level so far.
     pub found: SetId,
     best: Option<Level>,
 }
 
-impl Harvest {
-    pub fn new(focus: Focus) -> Harvest {
-        Harvest { focus, found: SetId::NONE, best: None }
+impl Synthesized {
+    pub fn new(focus: Focus) -> Synthesized {
+        Synthesized { focus, found: SetId::NONE, best: None }
     }
 
     /// Adds valuations that meet the goal.

@@ -1,10 +1,10 @@
 //! What each clock may still be compared with, found from the text of one automaton at a time.
 //!
-//! Other automata can only set a clock sooner, so the ceilings of a state are those of its locations together.
+//! Other automata can only set a clock sooner, so the clock bounds of a state are those of its locations together.
 
 use paramata_model::{Automata, Budget, Expr, Model, Rational, Script, Stop};
 
-use crate::system::ceilings::{Ceilings, of_comparison, propagate};
+use crate::system::clock_bounds::{ClockBounds, of_comparison, propagate};
 
 /// The clocks that a script may set, itself or through the functions that it calls, each with its new value.
 pub(crate) fn clock_updates<'a>(script: &'a Script, automata: &'a Automata) -> Vec<&'a Script> {
@@ -49,23 +49,23 @@ pub(super) fn of_locations(
     automata: &Automata,
     greatest_reset: Option<&Rational>,
     budget: &Budget,
-) -> Result<Vec<Vec<Ceilings>>, Stop> {
+) -> Result<Vec<Vec<ClockBounds>>, Stop> {
     let first = model.parameters.len();
-    let add = |expr: &Expr, ceilings: &mut Ceilings| {
+    let add = |expr: &Expr, clock_bounds: &mut ClockBounds| {
         expr.walk(&mut |part| match (part, greatest_reset) {
             (Expr::Timing(..), Some(most)) => {
                 let open = part.replaced(|leaf| {
                     if let Expr::Script(_) = leaf { Expr::IntVariable(0) } else { leaf.clone() }
                 });
-                ceilings.absorb(&of_comparison(&open, first, &[(i32::MIN, i32::MAX)], most), |_| true);
+                clock_bounds.absorb(&of_comparison(&open, first, &[(i32::MIN, i32::MAX)], most), |_| true);
             }
-            (Expr::Clock(clock), None) => _ = ceilings.raise(first + clock, None, &Rational::ZERO),
+            (Expr::Clock(clock), None) => _ = clock_bounds.raise(first + clock, None, &Rational::ZERO),
             _ => {}
         })
     };
     let mut all = Vec::new();
     for (automaton, module) in automata.automata.iter().zip(&model.modules) {
-        let mut each = vec![Ceilings::default(); automaton.locations.len()];
+        let mut each = vec![ClockBounds::default(); automaton.locations.len()];
         automaton.locations.iter().zip(&mut each).for_each(|(location, own)| add(&location.invariant.0, own));
         for (edge, command) in automaton.edges.iter().zip(&module.commands) {
             budget.poll()?;

@@ -17,7 +17,7 @@ pub(super) type Ranges = [(i32, i32)];
 
 /// What clocks are compared with. A clock without an entry is inactive: nothing reads its present value.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Ceilings {
+pub(crate) struct ClockBounds {
     /// By clock and by the part of the limit that has parameters, the greatest constant added to that. `None` for
     /// the part means that the limits are not known.
     pub limits: BTreeMap<(usize, Option<Polynomial>), Rational>,
@@ -25,7 +25,7 @@ pub(crate) struct Ceilings {
     pub diagonals: Vec<Constraint>,
 }
 
-impl Ceilings {
+impl ClockBounds {
     /// Notes that a clock is compared with a limit, and tells whether that is news.
     pub fn raise(&mut self, clock: usize, parametric: Option<Polynomial>, constant: &Rational) -> bool {
         let key = (clock, parametric);
@@ -37,7 +37,7 @@ impl Ceilings {
     }
 
     /// Adds what `other` says of the clocks that pass the test, and tells whether any of it is news.
-    pub fn absorb(&mut self, other: &Ceilings, is_kept: impl Fn(usize) -> bool) -> bool {
+    pub fn absorb(&mut self, other: &ClockBounds, is_kept: impl Fn(usize) -> bool) -> bool {
         let mut is_news = false;
         for ((clock, parametric), constant) in other.limits.iter().filter(|((clock, _), _)| is_kept(*clock)) {
             is_news |= self.raise(*clock, parametric.clone(), constant);
@@ -54,7 +54,7 @@ impl Ceilings {
 
 /// Gives each location what its successors compare the clocks with, but for the clocks that the edge there `sets`.
 pub(super) fn propagate<E>(
-    locations: &mut [Ceilings],
+    locations: &mut [ClockBounds],
     edges: impl DoubleEndedIterator<Item = (usize, usize, E)> + Clone,
     sets: impl Fn(&E, usize) -> bool,
     budget: &Budget,
@@ -77,14 +77,14 @@ pub(super) fn of_comparison(
     parameters: usize,
     ranges: &Ranges,
     greatest_reset: &Rational,
-) -> Ceilings {
-    let mut ceilings = Ceilings::default();
+) -> ClockBounds {
+    let mut clock_bounds = ClockBounds::default();
     Comparer { parameters, greatest_reset: Some(greatest_reset.clone()) }.add(
         comparison,
         ranges,
-        &mut ceilings,
+        &mut clock_bounds,
     );
-    ceilings
+    clock_bounds
 }
 
 /// Reads the comparisons of clocks off conditions.
@@ -104,12 +104,13 @@ impl Comparer {
     }
 
     /// Adds the comparisons that can matter to a condition while the variables are within these ranges.
-    pub fn add(&self, condition: &Expr, ranges: &Ranges, ceilings: &mut Ceilings) {
+    pub fn add(&self, condition: &Expr, ranges: &Ranges, clock_bounds: &mut ClockBounds) {
         match condition {
             Expr::Timing(_, _, sides) => {
-                if self.add_comparison(sides, ranges, ceilings).is_none() {
-                    let mut unknown =
-                        |clock: &usize| _ = ceilings.raise(self.parameters + clock, None, &Rational::ZERO);
+                if self.add_comparison(sides, ranges, clock_bounds).is_none() {
+                    let mut unknown = |clock: &usize| {
+                        _ = clock_bounds.raise(self.parameters + clock, None, &Rational::ZERO)
+                    };
                     condition.walk(&mut |part| {
                         if let Expr::Clock(clock) = part {
                             unknown(clock)
@@ -118,12 +119,17 @@ impl Comparer {
                 }
             }
             _ if value_bounds(condition, ranges).is_some_and(|(least, most)| least == most) => {}
-            _ => condition.operands().iter().for_each(|operand| self.add(operand, ranges, ceilings)),
+            _ => condition.operands().iter().for_each(|operand| self.add(operand, ranges, clock_bounds)),
         }
     }
 
     /// `None` if the limits are too many, or not of a kind that extrapolation can keep.
-    fn add_comparison(&self, sides: &[Expr; 2], ranges: &Ranges, ceilings: &mut Ceilings) -> Option<()> {
+    fn add_comparison(
+        &self,
+        sides: &[Expr; 2],
+        ranges: &Ranges,
+        clock_bounds: &mut ClockBounds,
+    ) -> Option<()> {
         let mut read = std::collections::BTreeSet::new();
         sides.iter().for_each(|side| side.walk(&mut |part| read.extend(part.variable())));
         let own: Vec<(i32, i32)> = read.iter().map(|variable| ranges[*variable]).collect();
@@ -135,7 +141,7 @@ impl Comparer {
             read.iter().zip(point).for_each(|(variable, value)| values[*variable] = value);
             let [left, right] = sides.each_ref().map(|side| clocks::term(side, &values, self.parameters));
             match left.and_then(|left| Ok(left - right?)) {
-                Ok(difference) => self.add_difference(&difference, ceilings)?,
+                Ok(difference) => self.add_difference(&difference, clock_bounds)?,
                 Err(EvaluationError::Symbolic) => return None,
                 // No run gets past a comparison that has no value.
                 Err(_) => {}
@@ -144,7 +150,7 @@ impl Comparer {
         Some(())
     }
 
-    fn add_difference(&self, difference: &Polynomial, ceilings: &mut Ceilings) -> Option<()> {
+    fn add_difference(&self, difference: &Polynomial, clock_bounds: &mut ClockBounds) -> Option<()> {
         let clocks = difference.terms().filter_map(|(monomial, factor)| {
             Some((*monomial.first().filter(|it| **it >= self.parameters)?, factor))
         });
@@ -156,15 +162,16 @@ impl Comparer {
         let limit = rest * Polynomial::from(-(Rational::ONE / factor));
         let constant = limit.constant_term();
         match clocks[..] {
-            [_] => _ = ceilings.raise(first, Some(limit - Polynomial::from(constant.clone())), &constant),
+            [_] => _ = clock_bounds.raise(first, Some(limit - Polynomial::from(constant.clone())), &constant),
             [_, (second, other)] if *other == -factor && limit.degree() == 0 => {
-                let ceiling = constant.abs() + self.greatest_reset.as_ref()?;
+                let max_constant = constant.abs() + self.greatest_reset.as_ref()?;
                 [first, second]
                     .into_iter()
-                    .for_each(|clock| _ = ceilings.raise(clock, Some(Polynomial::ZERO), &ceiling));
+                    .for_each(|clock| _ = clock_bounds.raise(clock, Some(Polynomial::ZERO), &max_constant));
                 let diagonals = [Relation::Less, Relation::Greater]
                     .map(|relation| Constraint::new(&linear(difference), relation));
-                ceilings.absorb(&Ceilings { diagonals: diagonals.into(), ..Ceilings::default() }, |_| true);
+                clock_bounds
+                    .absorb(&ClockBounds { diagonals: diagonals.into(), ..ClockBounds::default() }, |_| true);
             }
             _ => return None,
         }

@@ -2,7 +2,7 @@
 //!
 //! A module is abstracted to the values of a few variables that only it writes. A comparison counts in an
 //! abstract state if some path from there reaches it without the module setting the clock. Other modules can
-//! only set the clock sooner, so the ceilings of a state are those of its modules together.
+//! only set the clock sooner, so the clock bounds of a state are those of its modules together.
 
 use std::collections::BTreeMap;
 
@@ -10,24 +10,24 @@ use paramata_model::{Branch, Budget, Expr, Model, Module, Stop};
 
 use super::clocks;
 use super::ranges::bounds;
-use crate::system::ceilings::{Ceilings, Comparer, points, propagate, width};
+use crate::system::clock_bounds::{ClockBounds, Comparer, points, propagate, width};
 
 const MAX_ABSTRACT_STATES: usize = 512;
 
-pub(super) struct ModuleCeilings {
+pub(super) struct ModuleClockBounds {
     /// The variables that an abstract state has, with their ranges.
     variables: Vec<(usize, (i32, i32))>,
-    states: Vec<Ceilings>,
+    states: Vec<ClockBounds>,
 }
 
-impl ModuleCeilings {
+impl ModuleClockBounds {
     /// `None` for a module that compares no clock.
-    pub fn new(model: &Model, index: usize, budget: &Budget) -> Result<Option<ModuleCeilings>, Stop> {
+    pub fn new(model: &Model, index: usize, budget: &Budget) -> Result<Option<ModuleClockBounds>, Stop> {
         let module = &model.modules[index];
         if !conditions(module).any(clocks::has_clocks) {
             return Ok(None);
         }
-        let mut this = ModuleCeilings { variables: control_variables(model, index), states: Vec::new() };
+        let mut this = ModuleClockBounds { variables: control_variables(model, index), states: Vec::new() };
         let (mut ranges, comparer) = (all_ranges(model), Comparer::new(model));
         let controls: Vec<(i32, i32)> = this.variables.iter().map(|(_, range)| *range).collect();
         let mut edges = Vec::new();
@@ -36,7 +36,7 @@ impl ModuleCeilings {
                 .iter()
                 .zip(values)
                 .for_each(|((variable, _), value)| ranges[*variable] = (value, value));
-            let mut own = Ceilings::default();
+            let mut own = ClockBounds::default();
             conditions(module).for_each(|condition| comparer.add(condition, &ranges, &mut own));
             this.states.push(own);
             let enabled =
@@ -67,16 +67,16 @@ impl ModuleCeilings {
         digits.fold(0, |index, ((_, range), value)| index * width(*range) + value.abs_diff(range.0) as usize)
     }
 
-    pub fn at(&self, values: &[i32]) -> &Ceilings {
+    pub fn at(&self, values: &[i32]) -> &ClockBounds {
         &self.states[self.index(self.variables.iter().map(|(variable, _)| values[*variable]))]
     }
 }
 
 /// What a condition may compare the clocks with, in any state.
-pub(super) fn of_condition(model: &Model, condition: &Expr) -> Ceilings {
-    let mut ceilings = Ceilings::default();
-    Comparer::new(model).add(condition, &all_ranges(model), &mut ceilings);
-    ceilings
+pub(super) fn of_condition(model: &Model, condition: &Expr) -> ClockBounds {
+    let mut clock_bounds = ClockBounds::default();
+    Comparer::new(model).add(condition, &all_ranges(model), &mut clock_bounds);
+    clock_bounds
 }
 
 fn conditions(module: &Module) -> impl Iterator<Item = &Expr> {
