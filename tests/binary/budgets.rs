@@ -89,6 +89,15 @@ fn the_search_for_faults_in_an_endless_graph_says_how_far_it_got() {
 }
 
 #[test]
+fn answers_do_not_wait_for_the_end_of_an_unbounded_counter() {
+    let model =
+        "pta module m n : int; x : clock; [] x>=1 -> (n'=n+1) & (x'=0); endmodule // @check E [ F n=1 ]";
+    let entry = check(model, &["--timeout", "3600", "--memory", "100000"]);
+    assert_eq!(findings(&entry), ["information partly-explored 1"]);
+    assert_eq!(verdicts(&entry).last().unwrap(), "true");
+}
+
+#[test]
 fn a_range_that_is_cut_short_is_partial() {
     let product: Vec<String> = (0..8).map(|n| format!("(1-p{n})")).collect();
     let model = format!(

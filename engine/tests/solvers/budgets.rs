@@ -44,6 +44,11 @@ fn resumed_work_gives_the_same_answers() {
         stopped += stops;
         // Where the stages end decides how much memory a search takes.
         assert!(matches!(answer.status, Status::Complete | Status::Partial(Stop::Memory)), "seed {seed}");
+        if let Some((path, expected)) = answer.path.as_ref().zip(expected.path.as_ref())
+            && matches!(model.initial, Initial::State(_))
+        {
+            assert_eq!(path.start, expected.start, "seed {seed}");
+        }
         for valuation in valuations {
             let holds = expected.inner.contains(&valuation);
             assert!(holds || !answer.inner.contains(&valuation), "seed {seed}");

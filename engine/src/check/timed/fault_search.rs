@@ -5,7 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-use paramata_model::{Budget, Stop};
+use paramata_model::{Budget, Stop, Variable};
 
 use super::{FIRST_STAGE, GRAPH_MEMORY, PARAMETRIC_NODES, Timed};
 use crate::Caveat;
@@ -55,7 +55,10 @@ impl Timed {
 
     /// The time that the search has left, unless the graph is sure to end.
     fn time_for_faults(&self) -> Option<Duration> {
-        let whole = match (self.main.is_parametric(), self.model.is_plain_network()) {
+        let is_bounded =
+            |it: &Variable| matches!(it.ty.bounds(), (low, high) if low > i32::MIN && high < i32::MAX);
+        let is_finite = self.model.is_plain_network() && self.model.variables.iter().all(is_bounded);
+        let whole = match (self.main.is_parametric(), is_finite) {
             (true, _) => PARAMETRIC_FAULT_SEARCH,
             (false, false) => UNBOUNDED_FAULT_SEARCH,
             (false, true) => return None,

@@ -67,6 +67,9 @@ pub(crate) struct ZoneGraph {
     nodes: Bulk<Vec<NodeData>>,
     /// For each move, the index of its transition among those of its location.
     transitions: Vec<u32>,
+    /// The successors found so far of the node that is being expanded. If that is stopped and taken up again they
+    /// must be the same, as each new one names that node as its parent.
+    successors: Vec<Node>,
     by_outline: HashTable<(Node, u64)>,
     /// Each location's nodes, without those that a later one includes if zones merge by inclusion.
     by_location: FxHashMap<Location, SmallVec<[Node; 4]>>,
@@ -101,7 +104,7 @@ impl ZoneGraph {
         subsumption: Subsumption,
         goal: Option<Goal>,
     ) -> ZoneGraph {
-        let (nodes, transitions, by_outline, by_location, clock_bounds) = Default::default();
+        let (nodes, transitions, successors, by_outline, by_location, clock_bounds) = Default::default();
         let graph = Graph::lacking_initial();
         ZoneGraph {
             graph,
@@ -115,6 +118,7 @@ impl ZoneGraph {
             spare_clocks,
             nodes,
             transitions,
+            successors,
             by_outline,
             by_location,
             clock_bounds,
@@ -242,11 +246,11 @@ impl ZoneGraph {
         let is_wanted = verdict
             .transpose()?
             .is_none_or(|is_promising| is_promising || self.subsumption == Subsumption::Equality);
-        let mut moves = Vec::new();
+        let (mut moves, mut count) = (Vec::new(), 0);
         let is_inside = self.fence.as_mut().is_none_or(|(most, inside)| {
             inside.contains(&location) || inside.len() < *most && inside.insert(location)
         });
-        if is_wanted && is_inside && !is_covered {
+        if is_wanted && is_inside && !is_covered || !self.successors.is_empty() {
             let exits = automaton.exits(location, budget)?;
             self.fit(automaton)?;
             if self.watch.is_none() {
@@ -283,7 +287,14 @@ impl ZoneGraph {
                             .flat_map(Goal::in_time),
                     );
                     targets.push(match self.geometry.constrain(&entered, &limits, automaton, budget)? {
-                        Some(zone) => self.node(automaton, target, zone, Some(node), budget)?,
+                        Some(zone) => {
+                            if count == self.successors.len() {
+                                let new = self.node(automaton, target, zone, Some(node), budget)?;
+                                self.successors.push(new);
+                            }
+                            count += 1;
+                            self.successors[count - 1]
+                        }
                         None => NOWHERE,
                     });
                 }
@@ -311,6 +322,7 @@ impl ZoneGraph {
             self.transitions.push(index);
         }
         self.graph.finish_node();
+        self.successors.clear();
         Ok(())
     }
 
