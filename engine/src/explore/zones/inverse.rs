@@ -14,11 +14,10 @@ use paramata_model::{Budget, Rational, Stop};
 use paramata_sets::{Constraint, Polyhedron, Union};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::CROWD;
+use super::subsumption::CROWD;
 use super::zone::{Geometry, Interrupt, Setting, Zone};
 use crate::answer::Halt;
 use crate::bulk::Bulk;
-use crate::explore::automaton::NO_RESETS;
 use crate::explore::{Atom, Automaton, Location, NOWHERE};
 use crate::interner::Interner;
 use crate::parameters::Sets;
@@ -98,11 +97,8 @@ pub(crate) fn inverse_method(
 
 impl Search<'_> {
     fn run(&mut self) -> Result<(), Interrupt> {
-        let origin = self.geometry.origin(self.budget)?;
         for location in self.automaton.initial.clone() {
-            let flow = self.automaton.data(location, self.budget)?.flow;
-            let first =
-                self.geometry.reset_and_wait(&origin, NO_RESETS, flow, self.automaton, self.budget)?;
+            let first = self.geometry.initial(location, self.automaton, self.budget)?;
             let zone = self.settled(first, location)?;
             self.reach(location, zone);
         }
@@ -147,10 +143,8 @@ impl Search<'_> {
                 let key = [zone, guard, resets, data.class];
                 let key = (key, self.is_crowded(target));
                 if !self.table.successors.contains_key(&key) {
-                    let entered =
-                        self.geometry.reset_and_wait(&firing, resets, data.flow, self.automaton, budget)?;
                     let inside =
-                        self.geometry.constrain(&entered, &data.invariant, self.automaton, budget)?;
+                        self.geometry.successor(&firing, (target, resets), None, self.automaton, budget)?;
                     let next = inside.map(|zone| self.settled(zone, target)).transpose()?;
                     self.table.bytes += 50;
                     self.table.successors.insert(key, next);

@@ -10,19 +10,18 @@ mod goal;
 mod inverse;
 mod memo;
 mod schedule;
+mod subsumption;
+mod successors;
 mod synthesized;
 mod watch;
 mod zone;
 
-use std::hash::BuildHasher;
-
 use hashbrown::HashTable;
 use paramata_model::{Budget, Stop};
 use paramata_sets::Union;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::automaton::NO_RESETS;
 use super::{Automaton, Graph, Location, NOWHERE, Node};
 use crate::answer::Halt;
 use crate::bulk::Bulk;
@@ -32,22 +31,11 @@ use abstraction::Settled;
 pub(crate) use frame::{Exit, Frame, Jump, Place};
 pub(crate) use goal::Goal;
 pub(crate) use inverse::inverse_method;
+pub(crate) use subsumption::Subsumption;
 pub(crate) use synthesized::Synthesized;
 pub(crate) use watch::{Sighting, Watch};
 pub(crate) use zone::Setting;
-use zone::{Geometry, Interrupt, Zone};
-
-/// A location with this many zones is worth the dearer widening.
-const CROWD: usize = 6;
-
-/// When a new zone is taken for a node that is already there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Subsumption {
-    /// When they are equal. Only this keeps consistency: a zone may be consistent inside one that is not.
-    Equality,
-    /// When the node includes it. This keeps what can be reached, if no branch can be given up.
-    Inclusion,
-}
+use zone::{Geometry, Interrupt};
 
 pub(crate) struct ZoneGraph {
     pub graph: Graph,
@@ -200,11 +188,8 @@ impl ZoneGraph {
     ) -> Result<(), Interrupt> {
         self.fit(automaton)?;
         if !self.graph.has_all_initial() {
-            let origin = self.geometry.origin(budget)?;
             for location in automaton.initial.clone().into_iter().skip(self.graph.len()) {
-                // The first zone is not cut to the invariant, which may exclude all of it. Every guard includes that.
-                let flow = automaton.data(location, budget)?.flow;
-                let zone = self.geometry.reset_and_wait(&origin, NO_RESETS, flow, automaton, budget)?;
+                let zone = self.geometry.initial(location, automaton, budget)?;
                 self.node(automaton, location, zone, None, budget)?;
             }
             self.graph.finish_initial();
@@ -276,17 +261,14 @@ impl ZoneGraph {
                         targets.push(NOWHERE);
                         continue;
                     }
-                    let data = automaton.data(target, budget)?;
-                    let entered =
-                        self.geometry.reset_and_wait(&firing, resets, data.flow, automaton, budget)?;
-                    let mut limits = SmallVec::<[_; 12]>::from(&data.invariant[..]);
-                    limits.extend(
-                        self.goal
-                            .iter()
-                            .filter(|_| self.subsumption == Subsumption::Inclusion)
-                            .flat_map(Goal::in_time),
-                    );
-                    targets.push(match self.geometry.constrain(&entered, &limits, automaton, budget)? {
+                    let deadline = self
+                        .goal
+                        .as_ref()
+                        .filter(|_| self.subsumption == Subsumption::Inclusion)
+                        .and_then(Goal::in_time);
+                    let successor =
+                        self.geometry.successor(&firing, (target, resets), deadline, automaton, budget)?;
+                    targets.push(match successor {
                         Some(zone) => {
                             if count == self.successors.len() {
                                 let new = self.node(automaton, target, zone, Some(node), budget)?;
@@ -325,87 +307,4 @@ impl ZoneGraph {
         self.successors.clear();
         Ok(())
     }
-
-    /// The node for a zone, which is added unless one that is there will do.
-    fn node(
-        &mut self,
-        automaton: &mut Automaton,
-        location: Location,
-        zone: Zone,
-        parent: Option<Node>,
-        budget: &Budget,
-    ) -> Result<Node, Interrupt> {
-        let id = automaton.data(location, budget)?.clock_bounds;
-        let clock_bounds = match &self.goal {
-            None => &automaton.clock_bounds[id],
-            Some(goal) => self
-                .clock_bounds
-                .entry(id)
-                .or_insert_with(|| goal.with_clock_bounds(&automaton.clock_bounds[id])),
-        };
-        let (neighbours, nodes) = (self.by_location.entry(location).or_default(), &mut self.nodes);
-        let mut zone = self.geometry.settle(zone, id, clock_bounds, neighbours.len() >= CROWD, budget)?;
-        let mut hash = FxBuildHasher.hash_one((location, zone.outline()));
-        let is_equal = |(node, _): &(Node, u64)| {
-            nodes[*node as usize].location == location
-                && nodes[*node as usize].zone.outline() == zone.outline()
-        };
-        if let Some((equal, _)) = self.by_outline.find(hash, is_equal) {
-            return Ok(*equal);
-        }
-        let depth = parent.map_or(0, |parent| nodes[parent as usize].depth + 1);
-        if self.subsumption == Subsumption::Inclusion {
-            for &other in neighbours.iter().rev() {
-                if includes(&nodes[other as usize].zone, &zone, budget)? {
-                    return Ok(other);
-                }
-            }
-            // Nothing changes until all that can be stopped is done, or a node could be covered by one that never comes.
-            let mut replaced = SmallVec::<[(Node, bool); 4]>::new();
-            let is_kept = |replaced: &[(Node, bool)], node: Node| replaced.iter().all(|(it, _)| *it != node);
-            let mut position = if self.joins { neighbours.len() } else { 0 };
-            while let Some(next) = position.checked_sub(1) {
-                position = next;
-                let other = &nodes[neighbours[next] as usize];
-                if is_kept(&replaced, neighbours[next])
-                    && let Some(both) = zone.joined(&other.zone, budget)?
-                {
-                    replaced.push((neighbours[next], other.depth > 0));
-                    (hash, position) = (FxBuildHasher.hash_one((location, both.outline())), neighbours.len());
-                    zone = both;
-                }
-            }
-            let joined = replaced.len();
-            for &node in neighbours.iter().rev() {
-                let other = &nodes[node as usize];
-                if is_kept(&replaced[..joined], node) && includes(&zone, &other.zone, budget)? {
-                    // Standing in for a shallower node would make the paths to faults longer than need be.
-                    replaced.push((node, other.depth > 0 && (other.depth == depth || self.watch.is_none())));
-                }
-            }
-            self.has_joined |= joined > 0;
-            for (index, (node, is_covered)) in replaced.into_iter().enumerate() {
-                nodes[node as usize].is_covered = is_covered;
-                match neighbours.iter().rposition(|it| *it == node) {
-                    Some(position) if index < joined => _ = neighbours.remove(position),
-                    Some(position) => _ = neighbours.swap_remove(position),
-                    None => {}
-                }
-            }
-        }
-        let node = self.graph.add_node(parent);
-        nodes.bytes += zone.bytes() + 96;
-        neighbours.push(node);
-        nodes.push(NodeData { location, zone, depth, is_covered: false });
-        self.by_outline.insert_unique(hash, (node, hash), |entry| entry.1);
-        Ok(node)
-    }
-}
-
-/// Whether each piece of `inner` lies within a piece of `outer`.
-fn includes(outer: &Settled, inner: &Settled, budget: &Budget) -> Result<bool, Stop> {
-    let is_within = |piece: &Zone| {
-        outer.outline().iter().try_fold(false, |found, it| Ok(found || it.includes(piece, budget)?))
-    };
-    inner.outline().iter().try_fold(true, |all, piece| Ok(all && is_within(piece)?))
 }
