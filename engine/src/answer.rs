@@ -3,8 +3,7 @@ use std::fmt;
 use paramata_model::{Budget, Direction, End, Int, Model, Parameter, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation, Union};
 
-use crate::parameters::clip;
-use crate::{Partition, Path, Quantity};
+use crate::{Caveat, Partition, Path, Quantity};
 
 /// The valuations of the parameters, within their ranges, that make a question true.
 ///
@@ -38,6 +37,8 @@ pub struct Answer {
     pub optimum: Option<Extremum>,
     /// How the answer was found, as a phrase.
     pub method: &'static str,
+    /// Whatever limits what it claims.
+    pub caveats: Vec<Caveat>,
 }
 
 /// How far one parameter can go in a direction while a goal is still reached.
@@ -138,6 +139,28 @@ impl ParameterSet {
     }
 }
 
+/// The part of a convex polygon over the first two variables that satisfies a constraint or lies on its edge.
+fn clip(corners: Vec<[Rational; 2]>, constraint: &Constraint) -> Vec<[Rational; 2]> {
+    let level = |corner: &[Rational; 2]| {
+        let terms = constraint
+            .terms()
+            .filter_map(|(index, factor)| Some(corner.get(index)? * &factor.clone().into()));
+        terms.sum::<Rational>() + Rational::from(constraint.constant().clone())
+    };
+    let mut kept = Vec::new();
+    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        let (here, there) = (level(from), level(to));
+        if here.is_zero() || constraint.relation().accepts(here.sign()) {
+            kept.push(from.clone());
+        }
+        if (&here * &there).sign().is_lt() {
+            let share = &here / &(&here - &there);
+            kept.push([0, 1].map(|axis| &from[axis] + &(&share * &(&to[axis] - &from[axis]))));
+        }
+    }
+    kept
+}
+
 impl fmt::Display for ParameterSet {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.text)
@@ -160,7 +183,19 @@ impl Answer {
             states: None,
             optimum: None,
             method: "",
+            caveats: Vec::new(),
         }
+    }
+
+    /// Whether asking again, with time to spend, would take the work further.
+    pub fn lacked_time(&self) -> bool {
+        self.status == Status::Partial(Stop::Time) && !self.caveats.contains(&Caveat::ManyParameters)
+    }
+
+    /// Notes how far the search got, if the answer is partial and the budget ended the search.
+    pub(crate) fn note_search(&mut self, stop: Option<Stop>, states: usize) {
+        let stop = stop.filter(|_| matches!(self.status, Status::Partial(_)));
+        self.caveats.extend(stop.map(|stop| Caveat::CutShort { stop, states }));
     }
 
     /// The whole answer for a model without parameters.
@@ -195,6 +230,28 @@ pub struct Implementation {
 pub(crate) enum Halt {
     Stopped(Stop),
     Unsupported(String),
+    /// A method met a limit of its own, which no budget lifts. Another method may still do.
+    Capped(Cap),
+}
+
+pub(crate) fn unsupported(reason: &str) -> Halt {
+    Halt::Unsupported(reason.to_owned())
+}
+
+/// A limit of exact arithmetic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cap {
+    Digits,
+    Density,
+}
+
+impl From<Cap> for Caveat {
+    fn from(cap: Cap) -> Caveat {
+        match cap {
+            Cap::Digits => Caveat::LongNumbers,
+            Cap::Density => Caveat::DenseEquations,
+        }
+    }
 }
 
 impl Halt {
@@ -214,6 +271,7 @@ impl From<Halt> for Status {
         match halt {
             Halt::Stopped(stop) => Status::Partial(stop),
             Halt::Unsupported(reason) => Status::Unsupported(reason),
+            Halt::Capped(cap) => Status::Unsupported(Caveat::from(cap).clause()),
         }
     }
 }

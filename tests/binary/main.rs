@@ -1,5 +1,6 @@
 //! The built `paramata`, driven as its users drive it.
 
+mod budgets;
 mod client;
 mod command_line;
 #[path = "../common/mod.rs"]

@@ -1,46 +1,47 @@
 //! The engine's way in: one model, explored once, and asked many questions.
 
+mod attempts;
 mod explicit;
-mod faulty;
 mod guards;
-mod implementation;
-mod measure;
-mod publish;
 mod sketch;
 mod starts;
-mod stepwise;
-mod timed;
-mod untimed;
+mod survey;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use paramata_model::{Budget, Expr, Focus, Horizon, Model, ModelKind, Query, Rational, Start, Stop, UnaryOp};
+use paramata_model::{Budget, Model, ModelKind, Query, Rational, Start, Stop};
 
-use crate::answer::Halt;
-use crate::consistency::Bracket;
+use crate::answer::{Halt, unsupported};
+use crate::check::{self, FAULTY, Faults, Options, Timed, Untimed, normal_form};
+use crate::family::Family;
 use crate::parameters::Sets;
 use crate::system::automata::{AutomataSystem, with_counters_kept};
 use crate::system::graphs::GraphSystem;
 use crate::system::processes::{self, ProcessSystem};
-use crate::system::{Network, TimedSystem};
+use crate::system::{self, Network, TimedSystem};
 use crate::{Answer, Finding, Implementation};
+use attempts::{Question, Unfinished};
 pub use explicit::state_graph;
-pub use measure::Options;
 pub use sketch::{Arrow, Sketch, SketchState, sketch};
 use starts::Starts;
-use stepwise::Stepwise;
-pub use timed::Induced;
-use timed::{Clocked, Timed};
-use untimed::Untimed;
+pub use survey::Survey;
 
 const NO_START: &str = "a question about processes must name one";
-const FAULTY: &str = "the model has errors that show when it runs; fix them first";
 
 /// A model with its explored states. What one question proves is kept for the next.
+///
+/// A question says that the time ran out only once its budget has none left. If its budget has a deadline, it first
+/// goes on with whatever lacked time before, be that exploring or an earlier attempt at the same question.
 pub struct Analysis {
     model: Arc<Model>,
+    /// The process that it is about, as a part of the analysis of a model of processes.
+    start: Option<Start>,
     /// Or why exploring could not start.
     explored: Result<Explored, Halt>,
+    unfinished: Unfinished,
+    /// While exploring lacks time: the inspected findings, and the last full account of the faults.
+    explained: Option<(Vec<Finding>, Faults)>,
 }
 
 enum Explored {
@@ -52,7 +53,42 @@ enum Explored {
 impl Analysis {
     /// Explores the model's states, as far as part of the budget allows.
     pub fn new(model: Arc<Model>, budget: &Budget) -> Analysis {
-        Analysis { explored: Explored::new(&model, None, budget), model }
+        Analysis::from_start(model, None, budget)
+    }
+
+    fn from_start(model: Arc<Model>, start: Option<Start>, budget: &Budget) -> Analysis {
+        let explored = Explored::new(&model, start.as_ref(), budget);
+        Analysis { model, start, explored, unfinished: Unfinished::default(), explained: None }
+    }
+
+    /// Has the work that lacked time go on.
+    fn resume(&mut self, budget: &Budget) {
+        match self.explored.as_mut().map(|explored| explored.within(budget)) {
+            Ok(Explored::Untimed(untimed)) => untimed.resume(budget),
+            Ok(Explored::Timed(timed)) => timed.resume(),
+            Ok(Explored::Processes(starts)) => {
+                starts.explored.iter_mut().for_each(|(_, analysis)| analysis.resume(budget));
+            }
+            Err(Halt::Stopped(Stop::Time)) => {
+                self.explored = Explored::new(&self.model, self.start.as_ref(), budget);
+            }
+            Err(_) => {}
+        }
+    }
+
+    fn has_fault(&self) -> bool {
+        self.explored.as_ref().is_ok_and(Explored::has_fault)
+    }
+
+    /// Whether a fault of the model leaves this query without a meaning. As exploring goes on, that can come to light
+    /// after the query was answered.
+    pub fn has_fault_for(&self, query: &Query) -> bool {
+        match (&self.explored, query) {
+            (Ok(Explored::Processes(starts)), Query::From(start, _)) => {
+                starts.explored.iter().any(|(known, analysis)| known == start && analysis.has_fault())
+            }
+            _ => self.has_fault(),
+        }
     }
 
     /// The number of reachable states of an untimed model, or of graphs up to isomorphism, if all were explored and
@@ -60,7 +96,9 @@ impl Analysis {
     pub fn states(&self) -> Option<usize> {
         match self.explored.as_ref().ok().filter(|it| !it.has_fault())? {
             Explored::Untimed(untimed) => untimed.space.stop.is_none().then_some(untimed.space.graph.len()),
-            Explored::Timed(timed) if self.model.rewriting.is_some() => timed.locations(),
+            Explored::Timed(timed) if matches!(Family::of(&self.model), Family::Rules(_)) => {
+                timed.locations()
+            }
             _ => None,
         }
     }
@@ -72,7 +110,7 @@ impl Analysis {
             Ok(Explored::Timed(timed)) => timed.halt.as_ref().and_then(Halt::stop),
             Ok(Explored::Processes(starts)) => {
                 let stops = starts.explored.iter().filter_map(|(_, analysis)| analysis.stop());
-                stops.max_by_key(|stop| *stop == Stop::Cancelled)
+                stops.max_by_key(|stop| (*stop == Stop::Cancelled, *stop == Stop::Time))
             }
             Err(halt) => halt.stop(),
         }
@@ -98,6 +136,10 @@ impl Analysis {
 
     /// The valuations under which the model has an implementation.
     pub fn consistency(&mut self, budget: &Budget) -> Answer {
+        self.persist(&Question::Consistency, budget, |this| this.attempt_consistency(budget))
+    }
+
+    fn attempt_consistency(&mut self, budget: &Budget) -> Answer {
         self.ask(budget, |explored| match explored {
             Explored::Untimed(untimed) => Ok(untimed.consistency()),
             Explored::Timed(timed) => Ok(timed.consistency()),
@@ -110,9 +152,11 @@ impl Analysis {
     /// They include those of [`consistency`](Analysis::consistency), and equal them once `steps` passes the
     /// length of the longest simple path.
     pub fn consistency_for(&mut self, steps: u32, budget: &Budget) -> Answer {
-        self.ask(budget, |explored| match explored {
-            Explored::Untimed(untimed) => Ok(untimed.consistency_for(steps.min(u32::MAX - 1))),
-            _ => Err(Halt::Unsupported("n-step consistency is for untimed models".to_owned())),
+        self.persist(&Question::ConsistencyFor(steps), budget, |this| {
+            this.ask(budget, |explored| match explored {
+                Explored::Untimed(untimed) => Ok(untimed.consistency_for(steps.min(u32::MAX - 1))),
+                _ => Err(Halt::Unsupported("n-step consistency is for untimed models".to_owned())),
+            })
         })
     }
 
@@ -129,9 +173,19 @@ impl Analysis {
         if let (Ok(Explored::Processes(starts)), Query::From(start, query)) = (&mut self.explored, query) {
             return starts.analysis(start, budget).answer_with(query, options, budget);
         }
-        if let Some(exact) = with_counters_kept(&self.model, &query.expressions()) {
-            return Analysis::new(exact.into(), budget).answer_with(query, options, budget);
+        let normal = if let Query::Formula(formula) = query { normal_form(formula) } else { None };
+        let query = normal.as_ref().unwrap_or(query);
+        let question = Question::Query(query.clone(), options);
+        if let Some(exact) =
+            with_counters_kept(&self.model, &query.expressions()).filter(|_| !self.has_fault())
+        {
+            let answer = Analysis::new(exact.into(), budget).answer_with(query, options, budget);
+            return self.unfinished.best(&question, answer, budget);
         }
+        self.persist(&question, budget, |this| this.attempt(query, options, budget))
+    }
+
+    fn attempt(&mut self, query: &Query, options: Options, budget: &Budget) -> Answer {
         let model = self.model.clone();
         self.ask(budget, |explored| {
             if let Some(defect) =
@@ -139,31 +193,11 @@ impl Analysis {
             {
                 return Err(Halt::Unsupported(format!("the query is ill-formed: {defect}")));
             }
-            match (explored, query) {
-                (Explored::Processes(_), _) => Err(measure::unsupported(NO_START)),
-                (Explored::Untimed(untimed), Query::Formula(formula)) => {
-                    let source = Stepwise::new(&model, &untimed.space, &mut untimed.sets)?;
-                    measure::answer(&source, formula, &model.parameters, options, &untimed.sets.budget)
-                }
-                (Explored::Untimed(untimed), _) => untimed.answer(&Reachability::new(query)?),
-                (Explored::Timed(timed), Query::Formula(formula)) => {
-                    let source = Clocked::new(timed, options.method)?;
-                    let answer = measure::answer(&source, formula, &model.parameters, options, budget)?;
-                    Ok(Answer { method: source.method(answer.method), ..answer })
-                }
-                (Explored::Timed(timed), Query::GoodWithoutBad { good, bad }) => {
-                    timed.good_without_bad(good, bad)
-                }
-                (Explored::Timed(timed), Query::SameTraces(reference)) => {
-                    timed.same_traces(reference, true, &Focus::default())
-                }
-                (Explored::Timed(timed), Query::SameMoves(reference)) => {
-                    timed.same_traces(reference, false, &Focus::default())
-                }
-                (Explored::Timed(timed), Query::Focused(focus, query)) => timed.focused(focus, query),
-                (Explored::Timed(timed), Query::Tiles) => timed.tiles(&[]),
-                (Explored::Timed(timed), Query::AllStates) => Ok(timed.all_states()),
-                (Explored::Timed(timed), _) => timed.answer(&Reachability::new(query)?),
+            let request = check::Request { model: &model, options, budget };
+            match explored {
+                Explored::Untimed(untimed) => check::untimed(untimed, query, &request),
+                Explored::Timed(timed) => check::timed(timed, query, &request),
+                Explored::Processes(_) => Err(unsupported(NO_START)),
             }
         })
     }
@@ -171,12 +205,7 @@ impl Analysis {
     /// The model's faults: those that [`inspect`](crate::inspect) finds, now with what follows from each, and
     /// those that show only in some state.
     pub fn findings(&mut self, inspected: &[Finding], budget: &Budget) -> Vec<Finding> {
-        match self.explored.as_mut().map(|explored| explored.within(budget)) {
-            Ok(Explored::Untimed(untimed)) => untimed.findings(inspected),
-            Ok(Explored::Timed(timed)) => timed.findings(inspected),
-            Ok(Explored::Processes(starts)) => starts.findings(inspected, budget),
-            Err(_) => inspected.to_vec(),
-        }
+        self.faults(inspected, Options::default(), budget).findings
     }
 
     /// An implementation under a valuation, which gives each parameter a value.
@@ -210,12 +239,16 @@ impl Analysis {
         budget: &Budget,
         question: impl FnOnce(&mut Explored) -> Result<Answer, Halt>,
     ) -> Answer {
-        let faulty = || measure::unsupported(FAULTY);
+        let faulty = || unsupported(FAULTY);
         let answer = self.explored.as_mut().map_err(|halt| halt.clone()).and_then(|explored| {
             let answer = if explored.has_fault() { Err(faulty()) } else { question(explored.within(budget)) };
             if explored.has_fault() { Err(faulty()) } else { answer }
         });
-        answer.unwrap_or_else(|halt| Answer::unknown(halt.into()))
+        let mut answer = answer.unwrap_or_else(|halt| Answer::unknown(halt.into()));
+        if let Ok(Explored::Untimed(untimed)) = &self.explored {
+            answer.note_search(untimed.space.stop, untimed.space.graph.expanded().len());
+        }
+        answer
     }
 }
 
@@ -229,30 +262,34 @@ impl Explorable {
     /// A model of processes needs a `start`.
     fn new(model: &Arc<Model>, start: Option<&Start>, budget: &Budget) -> Result<Explorable, Halt> {
         if model.kind == ModelKind::ContinuousChain {
-            return Err(measure::unsupported("continuous-time chains are not analysed; use PRISM or Storm"));
+            return Err(unsupported("continuous-time chains are not analysed; use PRISM or Storm"));
         }
-        let of_start = || processes::defect(model, model.processes.as_ref()?, start?);
+        let family = Family::of(model);
+        let of_start =
+            || if let Family::Processes(all) = family { processes::defect(model, all, start?) } else { None };
         if let Some(defect) = Network::defect(model).or_else(of_start) {
             return Err(Halt::Unsupported(format!("the model is ill-formed: {defect}")));
         }
-        Ok(Explorable::Timed(if let Some(processes) = &model.processes {
-            let start = start.ok_or_else(|| measure::unsupported(NO_START))?;
-            Box::new(ProcessSystem::new(model.clone(), processes.clone().into(), start.clone()))
-        } else if let Some(types) = &model.rewriting {
-            Box::new(GraphSystem::new(model.clone(), types.clone()))
-        } else if let Some(automata) = &model.automata {
-            Box::new(AutomataSystem::new(model.clone(), automata.clone(), budget)?)
-        } else if model.kind == ModelKind::TimedAutomaton {
-            Box::new(Network::new(model.clone(), budget)?.with_clocks(budget)?)
-        } else {
-            return Ok(Explorable::Untimed(Network::new(model.clone(), budget)?.into()));
+        Ok(Explorable::Timed(match family {
+            Family::Processes(processes) => {
+                let start = start.ok_or_else(|| unsupported(NO_START))?;
+                Box::new(ProcessSystem::new(model.clone(), processes.clone().into(), start.clone()))
+            }
+            Family::Rules(rules) => Box::new(GraphSystem::new(model.clone(), rules.clone())),
+            Family::Automata(automata) => {
+                Box::new(AutomataSystem::new(model.clone(), automata.clone(), budget)?)
+            }
+            Family::Commands if model.kind == ModelKind::TimedAutomaton => {
+                Box::new(Network::new(model.clone(), budget)?.with_clocks(budget)?)
+            }
+            Family::Commands => return Ok(Explorable::Untimed(Network::new(model.clone(), budget)?.into())),
         }))
     }
 }
 
 impl Explored {
     fn new(model: &Arc<Model>, start: Option<&Start>, budget: &Budget) -> Result<Explored, Halt> {
-        if model.processes.is_some() && start.is_none() {
+        if let (Family::Processes(_), None) = (Family::of(model), start) {
             return Ok(Explored::Processes(Starts::new(model.clone())));
         }
         let (explorable, sets) = (Explorable::new(model, start, budget)?, valuations(model, budget)?);
@@ -282,6 +319,14 @@ impl Explored {
         }
     }
 
+    fn set_grace(&mut self, grace: Duration) {
+        match self {
+            Explored::Untimed(untimed) => untimed.sets.grace = grace,
+            Explored::Timed(timed) => timed.sets.grace = grace,
+            Explored::Processes(_) => {}
+        }
+    }
+
     fn within(&mut self, budget: &Budget) -> &mut Explored {
         match self {
             Explored::Untimed(untimed) => untimed.sets.budget = budget.beside(untimed.space.bytes()),
@@ -293,60 +338,10 @@ impl Explored {
 }
 
 fn valuations(model: &Model, budget: &Budget) -> Result<Sets, Halt> {
-    let reason = match model.assumptions[..] {
-        [] if model.automata.is_some() => "the initial constraint and the initial invariants admit no state",
-        [] => "a parameter's range is empty; widen it",
+    let reason = match (&model.assumptions[..], Family::of(model)) {
+        ([], Family::Automata(_)) => "the initial constraint and the initial invariants admit no state",
+        ([], _) => "a parameter's range is empty; widen it",
         _ => "no valuation meets the assumptions within the parameters' ranges",
     };
-    Sets::new(model, budget)?.ok_or_else(|| measure::unsupported(reason))
-}
-
-/// A query as the question whether a goal can be reached.
-struct Reachability<'a> {
-    through: &'a Expr,
-    goal: Expr,
-    within: Option<&'a Horizon>,
-    /// The query holds where there is an implementation and none reaches the goal.
-    is_negated: bool,
-    focus: Focus,
-}
-
-impl<'a> Reachability<'a> {
-    fn of(goal: &Expr, is_negated: bool) -> Reachability<'a> {
-        static ANYWHERE: Expr = Expr::TRUE;
-        Reachability {
-            through: &ANYWHERE,
-            goal: goal.clone(),
-            within: None,
-            is_negated,
-            focus: Focus::default(),
-        }
-    }
-
-    fn new(query: &'a Query) -> Result<Reachability<'a>, Halt> {
-        Ok(match query {
-            Query::Reach { through, goal, within } => {
-                Reachability { through, within: within.as_ref(), ..Reachability::of(goal, false) }
-            }
-            Query::Invariant { safe: Expr::Unary(UnaryOp::Not, goal), within } => {
-                Reachability { within: within.as_ref(), ..Reachability::of(goal, true) }
-            }
-            Query::Invariant { safe, within } => Reachability {
-                within: within.as_ref(),
-                ..Reachability::of(&Expr::unary(UnaryOp::Not, safe.clone()), true)
-            },
-            Query::DeadlockFree => Reachability::of(&Expr::Deadlock, true),
-            Query::From(..) => return Err(measure::unsupported("this question is for a model of processes")),
-            _ => return Err(measure::unsupported("this question is for timed models")),
-        })
-    }
-
-    fn verdict(&self, consistent: Bracket, reached: Bracket, sets: &mut Sets) -> Bracket {
-        if self.is_negated { consistent.without(reached, sets) } else { consistent.and(reached, sets) }
-    }
-
-    /// A path out of the safe states under some valuations would only confuse beside a witness that has none.
-    fn wants_path(&self, answer: &Answer) -> bool {
-        answer.holds == Some(!self.is_negated)
-    }
+    system::valuations(model, budget)?.ok_or_else(|| unsupported(reason))
 }

@@ -16,11 +16,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Outline, assumption, range_constraints};
 use crate::ParameterSet;
+use crate::family::Family;
 use crate::interner::Interner;
-use crate::system::automata;
+use crate::policy::GRACE;
 
-/// How long putting a result into words may take after the budget has run out.
-const GRACE: Duration = Duration::from_millis(250);
 /// More parameters than this are many.
 const FEW: usize = 8;
 
@@ -56,21 +55,19 @@ pub(crate) struct Sets {
     bytes: usize,
     /// The budget of the work in hand.
     pub budget: Budget,
+    /// How long each step in putting a result into words may take after the budget has run out.
+    pub grace: Duration,
 }
 
 impl Sets {
-    /// `None` if no valuation is within the parameters' ranges and meets the assumptions.
-    pub fn new(model: &Model, budget: &Budget) -> Result<Option<Sets>, Stop> {
+    /// `None` if no valuation is within the parameters' ranges and meets the assumptions, and extends to a point of
+    /// `start`, whose further variables are clocks.
+    pub fn new(model: &Model, start: Polyhedron, budget: &Budget) -> Result<Option<Sets>, Stop> {
         let parameters = &model.parameters;
         let bounds =
             parameters.iter().enumerate().flat_map(|(index, parameter)| range_constraints(index, parameter));
         let assumed = model.assumptions.iter().filter_map(|it| assumption(it, parameters.len()));
-        let start = model
-            .automata
-            .as_ref()
-            .map_or(Ok(Some(Polyhedron::universe())), |it| automata::start(model, it, budget))?;
-        let Some(domain) = start.map(|it| it.constrain(bounds.chain(assumed), budget)).transpose()?.flatten()
-        else {
+        let Some(domain) = start.constrain(bounds.chain(assumed), budget)? else {
             return Ok(None);
         };
         let domain = domain.eliminate(|variable| variable >= parameters.len(), budget)?;
@@ -81,16 +78,14 @@ impl Sets {
         for (index, it) in parameters
             .iter_mut()
             .enumerate()
-            .filter(|_| model.automata.is_some() || !model.assumptions.is_empty())
+            .filter(|_| matches!(Family::of(model), Family::Automata(_)) || !model.assumptions.is_empty())
         {
             [it.low, it.high] = domain.range(&Linear::variable(index), budget)?;
         }
         let (results, budget) = (FxHashMap::default(), budget.clone());
         let has_frames = parameters.len() > FEW
             && model.kind != ModelKind::TimedAutomaton
-            && model.automata.is_none()
-            && model.processes.is_none()
-            && model.rewriting.is_none()
+            && matches!(Family::of(model), Family::Commands)
             && domain.constraints().iter().all(|it| it.terms().len() == 1);
         Ok(Some(Sets {
             ranges: has_frames.then(|| Outline::new(domain.constraints())),
@@ -101,6 +96,7 @@ impl Sets {
             shadows: FxHashMap::default(),
             bytes: 0,
             budget,
+            grace: GRACE,
         }))
     }
 
@@ -279,7 +275,7 @@ impl Sets {
 
     /// Runs `work` with a moment more than the budget has left, so that a proved result is not lost.
     pub fn with_grace<T>(&mut self, work: impl FnOnce(&mut Sets) -> T) -> T {
-        self.with_budget(self.budget.extended(GRACE), work)
+        self.with_budget(self.budget.extended(self.grace), work)
     }
 
     pub fn with_budget<T>(&mut self, budget: Budget, work: impl FnOnce(&mut Sets) -> T) -> T {
@@ -321,7 +317,7 @@ impl Sets {
     }
 
     fn show(&self, union: &Union, domain: &Polyhedron) -> String {
-        let description = union.describe(domain, &self.budget.extended(GRACE));
+        let description = union.describe(domain, &self.budget.extended(self.grace));
         description.unwrap_or_else(|_| Description::verbatim(union)).show(&self.names())
     }
 }

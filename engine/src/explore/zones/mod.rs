@@ -7,51 +7,39 @@
 mod abstraction;
 mod frame;
 mod goal;
-mod harvest;
 mod inverse;
 mod memo;
 mod schedule;
+mod subsumption;
+mod successors;
+mod synthesized;
 mod watch;
 mod zone;
-
-use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use paramata_model::{Budget, Stop};
 use paramata_sets::Union;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::automaton::NO_RESETS;
 use super::{Automaton, Graph, Location, NOWHERE, Node};
 use crate::answer::Halt;
 use crate::bulk::Bulk;
 use crate::parameters::{SetId, Sets};
-use crate::system::Ceilings;
+use crate::system::ClockBounds;
 use abstraction::Settled;
 pub(crate) use frame::{Exit, Frame, Jump, Place};
 pub(crate) use goal::Goal;
-pub(crate) use harvest::Harvest;
 pub(crate) use inverse::inverse_method;
+pub(crate) use subsumption::Subsumption;
+pub(crate) use synthesized::Synthesized;
 pub(crate) use watch::{Sighting, Watch};
 pub(crate) use zone::Setting;
-use zone::{Geometry, Interrupt, Zone};
-
-/// A location with this many zones is worth the dearer widening.
-const CROWD: usize = 6;
-
-/// When a new zone is taken for a node that is already there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Merge {
-    /// When they are equal. Only this keeps consistency: a zone may be consistent inside one that is not.
-    Equal,
-    /// When the node includes it. This keeps what can be reached, if no branch can be given up.
-    Included,
-}
+use zone::{Geometry, Interrupt};
 
 pub(crate) struct ZoneGraph {
     pub graph: Graph,
-    pub merge: Merge,
+    pub subsumption: Subsumption,
     /// Whether polyhedra that merge by inclusion are also joined where their union is convex. That keeps what can be
     /// reached, but a route through such a node may have no run.
     pub joins: bool,
@@ -67,11 +55,14 @@ pub(crate) struct ZoneGraph {
     nodes: Bulk<Vec<NodeData>>,
     /// For each move, the index of its transition among those of its location.
     transitions: Vec<u32>,
+    /// The successors found so far of the node that is being expanded. If that is stopped and taken up again they
+    /// must be the same, as each new one names that node as its parent.
+    successors: Vec<Node>,
     by_outline: HashTable<(Node, u64)>,
     /// Each location's nodes, without those that a later one includes if zones merge by inclusion.
     by_location: FxHashMap<Location, SmallVec<[Node; 4]>>,
-    /// The automaton's ceilings with the goal's, by the number of the former.
-    ceilings: FxHashMap<u32, Ceilings>,
+    /// The automaton's clock bounds with the goal's, by the number of the former.
+    clock_bounds: FxHashMap<u32, ClockBounds>,
 }
 
 struct NodeData {
@@ -87,20 +78,25 @@ impl ZoneGraph {
         automaton: &Automaton,
         sets: &Sets,
         settings: Vec<Setting>,
-        merge: Merge,
+        subsumption: Subsumption,
         goal: Option<Goal>,
     ) -> ZoneGraph {
         let spare_clocks = usize::from(goal.as_ref().is_some_and(Goal::has_clock));
         let geometry = Geometry::new(sets, settings, automaton, spare_clocks);
-        ZoneGraph::empty(geometry, spare_clocks, merge, goal)
+        ZoneGraph::empty(geometry, spare_clocks, subsumption, goal)
     }
 
-    fn empty(geometry: Geometry, spare_clocks: usize, merge: Merge, goal: Option<Goal>) -> ZoneGraph {
-        let (nodes, transitions, by_outline, by_location, ceilings) = Default::default();
+    fn empty(
+        geometry: Geometry,
+        spare_clocks: usize,
+        subsumption: Subsumption,
+        goal: Option<Goal>,
+    ) -> ZoneGraph {
+        let (nodes, transitions, successors, by_outline, by_location, clock_bounds) = Default::default();
         let graph = Graph::lacking_initial();
         ZoneGraph {
             graph,
-            merge,
+            subsumption,
             joins: false,
             has_joined: false,
             fence: None,
@@ -110,9 +106,10 @@ impl ZoneGraph {
             spare_clocks,
             nodes,
             transitions,
+            successors,
             by_outline,
             by_location,
-            ceilings,
+            clock_bounds,
         }
     }
 
@@ -173,7 +170,12 @@ impl ZoneGraph {
             watch,
             joins: self.joins,
             fence: self.fence.take(),
-            ..ZoneGraph::empty(geometry, self.spare_clocks, self.merge, self.goal.take().map(Goal::restarted))
+            ..ZoneGraph::empty(
+                geometry,
+                self.spare_clocks,
+                self.subsumption,
+                self.goal.take().map(Goal::restarted),
+            )
         };
     }
 
@@ -186,11 +188,8 @@ impl ZoneGraph {
     ) -> Result<(), Interrupt> {
         self.fit(automaton)?;
         if !self.graph.has_all_initial() {
-            let origin = self.geometry.origin(budget)?;
             for location in automaton.initial.clone().into_iter().skip(self.graph.len()) {
-                // The first zone is not cut to the invariant, which may exclude all of it. Every guard includes that.
-                let pace = automaton.site(location, budget)?.pace;
-                let zone = self.geometry.reset_and_wait(&origin, NO_RESETS, pace, automaton, budget)?;
+                let zone = self.geometry.initial(location, automaton, budget)?;
                 self.node(automaton, location, zone, None, budget)?;
             }
             self.graph.finish_initial();
@@ -229,13 +228,14 @@ impl ZoneGraph {
                 self.graph.initial().contains(&node),
             )
         });
-        let is_wanted =
-            verdict.transpose()?.is_none_or(|is_promising| is_promising || self.merge == Merge::Equal);
-        let mut moves = Vec::new();
+        let is_wanted = verdict
+            .transpose()?
+            .is_none_or(|is_promising| is_promising || self.subsumption == Subsumption::Equality);
+        let (mut moves, mut count) = (Vec::new(), 0);
         let is_inside = self.fence.as_mut().is_none_or(|(most, inside)| {
             inside.contains(&location) || inside.len() < *most && inside.insert(location)
         });
-        if is_wanted && is_inside && !is_covered {
+        if is_wanted && is_inside && !is_covered || !self.successors.is_empty() {
             let exits = automaton.exits(location, budget)?;
             self.fit(automaton)?;
             if self.watch.is_none() {
@@ -246,7 +246,7 @@ impl ZoneGraph {
                 else {
                     continue;
                 };
-                let enabled = if self.merge == Merge::Equal {
+                let enabled = if self.subsumption == Subsumption::Equality {
                     self.geometry.valuations(&firing, sets)?
                 } else {
                     SetId::ALL
@@ -254,22 +254,29 @@ impl ZoneGraph {
                 let mut targets = Vec::new();
                 for (outcome, &(target, resets)) in transition.outcomes.iter().enumerate() {
                     let is_taken = |goal: &Goal| {
-                        self.merge == Merge::Equal
+                        self.subsumption == Subsumption::Equality
                             || goal.can_take(automaton.catalog(), transition.shape, outcome)
                     };
                     if target == NOWHERE || !self.goal.as_ref().is_none_or(is_taken) {
                         targets.push(NOWHERE);
                         continue;
                     }
-                    let site = automaton.site(target, budget)?;
-                    let entered =
-                        self.geometry.reset_and_wait(&firing, resets, site.pace, automaton, budget)?;
-                    let mut limits = SmallVec::<[_; 12]>::from(&site.invariant[..]);
-                    limits.extend(
-                        self.goal.iter().filter(|_| self.merge == Merge::Included).flat_map(Goal::in_time),
-                    );
-                    targets.push(match self.geometry.constrain(&entered, &limits, automaton, budget)? {
-                        Some(zone) => self.node(automaton, target, zone, Some(node), budget)?,
+                    let deadline = self
+                        .goal
+                        .as_ref()
+                        .filter(|_| self.subsumption == Subsumption::Inclusion)
+                        .and_then(Goal::in_time);
+                    let successor =
+                        self.geometry.successor(&firing, (target, resets), deadline, automaton, budget)?;
+                    targets.push(match successor {
+                        Some(zone) => {
+                            if count == self.successors.len() {
+                                let new = self.node(automaton, target, zone, Some(node), budget)?;
+                                self.successors.push(new);
+                            }
+                            count += 1;
+                            self.successors[count - 1]
+                        }
                         None => NOWHERE,
                     });
                 }
@@ -297,75 +304,7 @@ impl ZoneGraph {
             self.transitions.push(index);
         }
         self.graph.finish_node();
+        self.successors.clear();
         Ok(())
     }
-
-    /// The node for a zone, which is added unless one that is there will do.
-    fn node(
-        &mut self,
-        automaton: &mut Automaton,
-        location: Location,
-        zone: Zone,
-        parent: Option<Node>,
-        budget: &Budget,
-    ) -> Result<Node, Interrupt> {
-        let id = automaton.site(location, budget)?.ceilings;
-        let ceilings = match &self.goal {
-            None => &automaton.ceilings[id],
-            Some(goal) => {
-                self.ceilings.entry(id).or_insert_with(|| goal.with_ceilings(&automaton.ceilings[id]))
-            }
-        };
-        let (neighbours, nodes) = (self.by_location.entry(location).or_default(), &mut self.nodes);
-        let mut zone = self.geometry.settle(zone, id, ceilings, neighbours.len() >= CROWD, budget)?;
-        let mut hash = FxBuildHasher.hash_one((location, zone.outline()));
-        let is_equal = |(node, _): &(Node, u64)| {
-            nodes[*node as usize].location == location
-                && nodes[*node as usize].zone.outline() == zone.outline()
-        };
-        if let Some((equal, _)) = self.by_outline.find(hash, is_equal) {
-            return Ok(*equal);
-        }
-        let depth = parent.map_or(0, |parent| nodes[parent as usize].depth + 1);
-        if self.merge == Merge::Included {
-            for &other in neighbours.iter().rev() {
-                if includes(&nodes[other as usize].zone, &zone, budget)? {
-                    return Ok(other);
-                }
-            }
-            let mut position = if self.joins { neighbours.len() } else { 0 };
-            while let Some(next) = position.checked_sub(1) {
-                position = next;
-                if let Some(both) = zone.joined(&nodes[neighbours[next] as usize].zone, budget)? {
-                    let other = &mut nodes[neighbours.remove(next) as usize];
-                    other.is_covered = other.depth > 0;
-                    (hash, position, self.has_joined) =
-                        (FxBuildHasher.hash_one((location, both.outline())), neighbours.len(), true);
-                    zone = both;
-                }
-            }
-            for position in (0..neighbours.len()).rev() {
-                let other = &mut nodes[neighbours[position] as usize];
-                if includes(&zone, &other.zone, budget)? {
-                    // Standing in for a shallower node would make the paths to faults longer than need be.
-                    other.is_covered = other.depth > 0 && (other.depth == depth || self.watch.is_none());
-                    neighbours.swap_remove(position);
-                }
-            }
-        }
-        let node = self.graph.add_node(parent);
-        nodes.bytes += zone.bytes() + 96;
-        neighbours.push(node);
-        nodes.push(NodeData { location, zone, depth, is_covered: false });
-        self.by_outline.insert_unique(hash, (node, hash), |entry| entry.1);
-        Ok(node)
-    }
-}
-
-/// Whether each piece of `inner` lies within a piece of `outer`.
-fn includes(outer: &Settled, inner: &Settled, budget: &Budget) -> Result<bool, Stop> {
-    let is_within = |piece: &Zone| {
-        outer.outline().iter().try_fold(false, |found, it| Ok(found || it.includes(piece, budget)?))
-    };
-    inner.outline().iter().try_fold(true, |all, piece| Ok(all && is_within(piece)?))
 }

@@ -1,6 +1,6 @@
 //! A network of guarded commands as a system.
 
-mod ceilings;
+mod clock_bounds;
 
 mod code;
 mod command;
@@ -19,7 +19,6 @@ use smallvec::SmallVec;
 
 use super::{Catalog, DistributionId, Fault, Moves, Shape, State, System, Test, UntimedSystem, clocks};
 use crate::Problem;
-pub(super) use ceilings::of_comparison as comparison_ceilings;
 use code::Code;
 use command::{CompiledCommand, Situation};
 use composition::Rules;
@@ -36,7 +35,7 @@ pub(crate) struct Network {
     dispatch: Vec<Dispatch>,
     rules: Rules,
     /// For the modules that compare clocks.
-    ceilings: Vec<ceilings::ModuleCeilings>,
+    clock_bounds: Vec<clock_bounds::ModuleClockBounds>,
     /// The values of the variables in the state at hand.
     values: Vec<i32>,
     /// Each group's enabled commands in the state at hand, and the groups that have any.
@@ -67,7 +66,7 @@ impl Network {
             enabled: vec![Vec::new(); rules.group_count()],
             active: Vec::new(),
             visit: 0,
-            ceilings: Vec::new(),
+            clock_bounds: Vec::new(),
             model,
             catalog,
             commands,
@@ -159,7 +158,7 @@ impl Network {
 
 /// Steps to the next combination of digits below these limits, the last running fastest, if there is one.
 #[inline]
-fn advance(digits: &mut [usize], limits: &[usize]) -> bool {
+pub(super) fn advance(digits: &mut [usize], limits: &[usize]) -> bool {
     for (digit, limit) in digits.iter_mut().zip(limits).rev() {
         *digit += 1;
         if *digit < *limit {

@@ -1,9 +1,13 @@
 //! Working through the tasks of one subject.
 
+use std::collections::HashSet;
+
+use paramata_engine::Rounds;
+use paramata_engine::model::Budget;
 use paramata_syntax::{Code, Diagnostic};
 
 use crate::Options;
-use crate::pipeline::{self, Report, Results, Subject, Task, Worker};
+use crate::pipeline::{self, Done, Report, Results, Subject, Task, Worker};
 use crate::source::Source;
 
 /// Is told what is being worked on, and at the end the empty text.
@@ -35,20 +39,9 @@ pub fn check_only(
         let mut chosen = paramata_engine::Options::default();
         (chosen.method, chosen.coverage) = (options.method, options.coverage);
         let mut worker = Worker::new(model);
-        let mut perform = |tasks: Vec<Task>, results: &mut Results| {
-            for (index, task) in tasks.iter().enumerate() {
-                if results.has(task) {
-                    continue;
-                }
-                let path = model.file.source.path.display();
-                progress(&format!("{path}: {} ({} of {})", task.activity(), index + 1, tasks.len()));
-                // A hard question must leave some time for those after it.
-                let share = if index + 1 == tasks.len() { 100 } else { 75 };
-                results.record(worker.perform(task, chosen, &budget.time_share(share)));
-            }
-        };
-        perform(subject.tasks_for(is_asked), &mut results);
-        perform(subject.follow_ups(&results), &mut results);
+        let path = model.file.source.path.display();
+        let show = |activity: &str| progress(&format!("{path}: {activity}"));
+        results = take_turns(&subject, subject.tasks_for(is_asked), &mut worker, (chosen, &budget), &show);
         if options.wants_implementation {
             let consistency = results.model.as_ref().map(|it| &it.consistency);
             implementation =
@@ -58,6 +51,36 @@ pub fn check_only(
     }
     let report = Report::new(&subject, Some(&results).filter(|_| !options.is_static));
     Checked { states: results.model.and_then(|model| model.states), subject, report, implementation }
+}
+
+/// Gives the tasks turns until each is done or the budget is spent.
+fn take_turns(
+    subject: &Subject,
+    mut tasks: Vec<Task>,
+    worker: &mut Worker,
+    (options, budget): (paramata_engine::Options, &Budget),
+    progress: Progress<'_>,
+) -> Results {
+    let (mut results, mut known) = (Results::default(), HashSet::new());
+    tasks.retain(|task| known.insert(task.clone()));
+    let queries = tasks.into_iter().filter(|task| *task != Task::Model);
+    let (mut rounds, mut finished) = (Rounds::new(queries, budget).opened_by(Task::Model), 0);
+    while let Some((task, turn)) = rounds.next_turn() {
+        progress(&format!("{} ({} of {})", task.activity(), finished + 1, known.len()));
+        let done = worker.perform(&task, options, &turn);
+        let has_failed = matches!(&done, Done::Query(_, answer) if answer.holds == Some(false));
+        if done.lacked_time() { rounds.again(task) } else { finished += 1 }
+        results.record(done);
+        let follow_ups = if has_failed { subject.follow_ups(&results) } else { Vec::new() };
+        follow_ups.into_iter().filter(|it| known.insert(it.clone())).for_each(|it| rounds.add(it));
+    }
+    // A later turn may have met a fault that takes the meaning from an earlier answer.
+    for task in &known {
+        if worker.has_fault_for(task) {
+            results.record(worker.perform(task, options, budget));
+        }
+    }
+    results
 }
 
 impl Checked {

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use paramata_engine::model::{Budget, Method, Model, Query, Stop};
-use paramata_engine::{Analysis, Answer, Inspection, Options, Status};
+use paramata_engine::model::{Budget, Method, Model, ParameterKind, Query, Stop};
+use paramata_engine::{Analysis, Answer, Caveat, Inspection, Options, Status};
 
 use super::bounds::Bound;
 use super::findings::ModelResults;
@@ -37,6 +37,8 @@ pub struct Worker {
     pub(super) model: Arc<Model>,
     inspection: Arc<Inspection>,
     analysis: Option<Analysis>,
+    /// Whether the answers depend on a fault that only the whole search rules out, and that search can end.
+    needs_all_faults: bool,
 }
 
 /// The method that an option or a setting names.
@@ -122,17 +124,21 @@ impl Results {
 
 impl Worker {
     pub fn new(part: &ModelPart) -> Worker {
-        Worker { model: part.model().clone(), inspection: part.inspection.clone(), analysis: None }
+        let (model, inspection) = (part.model().clone(), part.inspection.clone());
+        let needs_all_faults = part.compiled.may_break_invariants
+            && model.parameters.iter().all(|it| it.kind != ParameterKind::Timing);
+        Worker { model, inspection, analysis: None, needs_all_faults }
     }
 
-    pub fn perform(&mut self, task: &Task, options: Options, budget: &Budget) -> Done {
+    pub fn perform(&mut self, task: &Task, mut options: Options, budget: &Budget) -> Done {
+        options.seeks_all_faults |= self.needs_all_faults;
         let inspection = self.inspection.clone();
         let analysis = self.analysis(budget);
         match task {
             _ if budget.poll() == Err(Stop::Cancelled) => {
                 Done::without_answer(task, Status::Partial(Stop::Cancelled), &inspection)
             }
-            Task::Model => Done::Model(ModelResults::new(analysis, &inspection, budget)),
+            Task::Model => Done::Model(ModelResults::new(analysis, &inspection, options, budget)),
             Task::Query(query) => Done::Query(query.clone(), analysis.answer_with(query, options, budget)),
         }
     }
@@ -141,6 +147,11 @@ impl Worker {
     pub fn analysis(&mut self, budget: &Budget) -> &mut Analysis {
         self.analysis.take_if(|analysis| analysis.stop() == Some(Stop::Cancelled));
         self.analysis.get_or_insert_with(|| Analysis::new(self.model.clone(), budget))
+    }
+
+    /// Whether a fault that exploring has met leaves this task's result without a meaning.
+    pub fn has_fault_for(&self, task: &Task) -> bool {
+        matches!((task, &self.analysis), (Task::Query(query), Some(analysis)) if analysis.has_fault_for(query))
     }
 
     pub fn has_states(&self) -> bool {
@@ -156,11 +167,14 @@ impl Worker {
 impl Done {
     /// Whether more time might give more.
     pub fn lacked_time(&self) -> bool {
-        let (answer, stop) = match self {
-            Done::Model(results) => (&results.consistency, results.stop),
-            Done::Query(_, answer) => (answer, None),
-        };
-        answer.status == Status::Partial(Stop::Time) || stop == Some(Stop::Time)
+        match self {
+            Done::Model(results) => {
+                results.consistency.lacked_time()
+                    || results.stop == Some(Stop::Time)
+                    || results.caveats.contains(&Caveat::UnexplainedFaults(Stop::Time))
+            }
+            Done::Query(_, answer) => answer.lacked_time(),
+        }
     }
 
     /// The result of a task that was cancelled, or ended in a fault of our own.

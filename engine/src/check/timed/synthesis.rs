@@ -7,56 +7,102 @@ use paramata_model::{Expr, Focus, ParameterKind, Polynomial, Query, Rational};
 use paramata_sets::{Constraint, Polyhedron, Relation, Union};
 
 use super::{GRAPH_MEMORY, Timed, open};
-use crate::analysis::Reachability;
-use crate::analysis::measure::unsupported;
-use crate::analysis::publish::publish;
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
+use crate::check::publish::publish;
+use crate::check::{Checker, Reachability, Request, focused};
 use crate::consistency::Bracket;
-use crate::explore::{Harvest, Merge, ZoneGraph, inverse_method};
+use crate::explore::{Subsumption, Synthesized, ZoneGraph, inverse_method};
 use crate::parameters::{SetId, linear};
+use crate::policy::Share;
 use crate::{Answer, Status, Tile};
 
 const INVERSE: &str = "the inverse method, in exact arithmetic";
 /// The zones of the inverse method need no graph beside them.
 const INVERSE_MEMORY: u32 = 60;
 
+pub(in crate::check) struct GoodWithoutBad {
+    good: Expr,
+    bad: Expr,
+}
+
+impl Checker<Timed> for GoodWithoutBad {
+    fn take(query: &Query) -> Option<GoodWithoutBad> {
+        let Query::GoodWithoutBad { good, bad } = query.clone() else { return None };
+        Some(GoodWithoutBad { good, bad })
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        timed.good_without_bad(&self.good, &self.bad)
+    }
+}
+
+pub(in crate::check) struct InverseMethod {
+    reference: Vec<Rational>,
+    is_convex: bool,
+    focus: Focus,
+}
+
+impl Checker<Timed> for InverseMethod {
+    fn take(query: &Query) -> Option<InverseMethod> {
+        let (focus, query) = focused(query);
+        let (Query::SameTraces(reference) | Query::SameMoves(reference)) = query else { return None };
+        Some(InverseMethod {
+            reference: reference.clone(),
+            is_convex: matches!(query, Query::SameTraces(_)),
+            focus,
+        })
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        timed.same_traces(&self.reference, self.is_convex, &self.focus)
+    }
+}
+
+pub(in crate::check) struct Tiles(Focus);
+
+impl Checker<Timed> for Tiles {
+    fn take(query: &Query) -> Option<Tiles> {
+        let (focus, query) = focused(query);
+        (*query == Query::Tiles).then_some(Tiles(focus))
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        timed.tiles(&self.0.sides)
+    }
+}
+
+pub(in crate::check) struct AllStates;
+
+impl Checker<Timed> for AllStates {
+    fn take(query: &Query) -> Option<AllStates> {
+        (*query == Query::AllStates).then_some(AllStates)
+    }
+
+    fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        Ok(timed.all_states())
+    }
+}
+
 impl Timed {
     /// Three-valued synthesis. The paper's Algorithm 2 stops at a good state and assumes that no bad one follows.
     /// Searching for each by itself needs no such assumption.
-    pub fn good_without_bad(&mut self, good: &Expr, bad: &Expr) -> Result<Answer, Halt> {
-        let safe = self.share(50, |this| this.search(&Reachability::of(bad, true)))?;
+    fn good_without_bad(&mut self, good: &Expr, bad: &Expr) -> Result<Answer, Halt> {
+        let safe = self.share(Share::HALF, |this| this.search(&Reachability::of(bad, true)))?;
         if safe.verdict.outer == SetId::NONE {
             return Ok(self.with_path(safe, true));
         }
         let mut found = self.search(&Reachability::of(good, false))?;
         found.verdict = found.verdict.and(safe.verdict, &mut self.sets);
-        found.halt = found.halt.or(safe.halt);
+        found.halt = found.halt.or(safe.halt.clone());
+        self.pause(safe);
         let method = "three-valued synthesis on the zone graph, in exact arithmetic";
         Ok(Answer { method, ..self.with_path(found, false) })
     }
 
-    pub fn focused(&mut self, focus: &Focus, query: &Query) -> Result<Answer, Halt> {
-        let mut named = focus
-            .shown
-            .iter()
-            .flatten()
-            .chain(focus.optimum.iter().map(|(parameter, _)| parameter))
-            .chain(focus.sides.iter().map(|(parameter, ..)| parameter));
-        let is_reach = matches!(query, Query::Reach { .. });
-        if named.any(|it| *it >= self.model.parameters.len()) || focus.optimum.is_some() && !is_reach {
-            return Err(unsupported("the query is ill-formed: its focus does not suit it"));
-        }
-        match query {
-            Query::SameTraces(reference) => self.same_traces(reference, true, focus),
-            Query::SameMoves(reference) => self.same_traces(reference, false, focus),
-            Query::Tiles => self.tiles(&focus.sides),
-            _ => self.answer(&Reachability { focus: focus.clone(), ..Reachability::new(query)? }),
-        }
-    }
-
     /// The paper's reachAll, with the names of clocks normalised.
-    pub fn all_states(&mut self) -> Answer {
-        let mut zones = ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), Merge::Equal, None);
+    fn all_states(&mut self) -> Answer {
+        let mut zones =
+            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), Subsumption::Equality, None);
         let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
         let halt = zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget).err();
         let status = halt.map_or(Status::Complete, Status::from);
@@ -64,7 +110,7 @@ impl Timed {
         Answer { states: Some(zones.graph.len()), method, ..Answer::unknown(status) }
     }
 
-    pub fn same_traces(
+    fn same_traces(
         &mut self,
         reference: &[Rational],
         is_convex: bool,
@@ -80,12 +126,12 @@ impl Timed {
         let (constraint, halt) =
             inverse_method(&mut self.automaton, &self.sets, reference, is_convex, &budget);
         let bracket = self.sets.with_grace(|sets| {
-            let (outer, harvest) = (sets.inside(&constraint)?, Harvest::new(focus.clone()));
+            let (outer, synthesized) = (sets.inside(&constraint)?, Synthesized::new(focus.clone()));
             let inner = if halt.is_some() { sets.only(reference)? } else { outer };
             Ok::<_, Halt>(Bracket {
-                inner: harvest.shown(inner, sets)?,
-                outer: harvest.shown(outer, sets)?,
-                stop: None,
+                inner: synthesized.shown(inner, sets)?,
+                outer: synthesized.shown(outer, sets)?,
+                ..Bracket::UNKNOWN
             })
         })?;
         Ok(Answer { witness: Some(reference.to_vec()), ..publish(&mut self.sets, bracket, halt, INVERSE) })
@@ -93,7 +139,7 @@ impl Timed {
 
     /// Runs the inverse method from a point of each part that no tile covers yet, the earliest part first. The
     /// points lie within the `sides` of a box, though a tile may reach beyond it.
-    pub fn tiles(&mut self, sides: &[(usize, Rational, Rational)]) -> Result<Answer, Halt> {
+    fn tiles(&mut self, sides: &[(usize, Rational, Rational)]) -> Result<Answer, Halt> {
         self.has_timing_parameters_only()?;
         let (mut tiles, mut covered, mut halt) = (Vec::new(), SetId::NONE, None);
         let walls = sides.iter().flat_map(|(parameter, least, greatest)| {
@@ -112,8 +158,8 @@ impl Timed {
                 let rest = Union::from(gap).subtract(self.sets.union(covered), &budget)?;
                 let Some(reference) = rest.sample(self.model.parameters.len(), &budget)? else { continue };
                 // The method may never end from one point, which is not to cost the others their turn.
-                let share =
-                    budget.time_share(if gaps.is_empty() { 80 } else { 40 }).memory_share(INVERSE_MEMORY);
+                let share = if gaps.is_empty() { Share::Main } else { Share::HALF };
+                let share = share.of(&budget).memory_share(INVERSE_MEMORY);
                 match inverse_method(&mut self.automaton, &self.sets, &reference, true, &share) {
                     (_, Some(failure)) => halt = Some(failure),
                     (tile, None) => {

@@ -11,14 +11,12 @@ use super::comparison::{Comparison, common_scale, time};
 use super::unfolding::{Registers, Step, Unfolding, Used};
 use super::{PARAMETRIC_NODES, Timed};
 use crate::Status;
-use crate::analysis::explicit::{branch, command, numbered, to_expr};
-use crate::analysis::implementation::is_state;
-use crate::analysis::measure::unsupported;
-use crate::analysis::{Analysis, Explored, FAULTY};
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
+use crate::check::FAULTY;
 use crate::explore::{Atom, Location};
+use crate::numbered::{self, branch, command, is_state, numbered, to_expr};
 use crate::parameters::{SetId, substitute};
-use crate::system::{Network, Pace, ShapeId};
+use crate::system::{Flow, ShapeId};
 
 /// A timed automaton with one variable, which numbers its locations, and the same runs as another model.
 #[derive(Clone, Debug)]
@@ -33,29 +31,10 @@ pub struct Induced {
     pub time_scale: Int,
 }
 
-impl Analysis {
-    /// The automaton of the locations that runs of a timed model reach, if there are at most `limit`, and of the
-    /// transitions that they take. Priorities and the invariants of targets are part of its guards.
-    pub fn induced_automaton(
-        &mut self,
-        formulas: &[Expr],
-        limit: usize,
-        budget: &Budget,
-    ) -> Result<Induced, Status> {
-        if let Some(defect) = formulas.iter().find_map(|it| Network::defect_in(&self.model, it)) {
-            return Err(Status::Unsupported(format!("a formula is ill-formed: {defect}")));
-        }
-        match self.explored.as_mut().map_err(|halt| halt.clone())?.within(budget) {
-            Explored::Timed(timed) => Ok(timed.induced(formulas, limit, budget)?),
-            _ => Err(unsupported("only a timed model with one start has an induced automaton"))?,
-        }
-    }
-}
-
 impl Timed {
-    fn induced(&mut self, formulas: &[Expr], limit: usize, budget: &Budget) -> Result<Induced, Halt> {
+    pub fn induced(&mut self, formulas: &[Expr], limit: usize, budget: &Budget) -> Result<Induced, Halt> {
         let used = self.used(limit, budget)?;
-        let is_plain = |location: &Location| *self.automaton.pace(*location) == Pace::default();
+        let is_plain = |location: &Location| *self.automaton.flow(*location) == Flow::default();
         if self.automaton.system.start().is_some() || !used.keys().all(is_plain) {
             return Err(unsupported("the clocks do not all start at 0 and run at the rate 1"));
         }
@@ -70,9 +49,9 @@ impl Timed {
         }
         for step in &unfolding.steps {
             let (location, registers) = &unfolding.states[step.source];
-            let (site, exits) = self.automaton.known(*location);
+            let (data, exits) = self.automaton.known(*location);
             let own =
-                exits.transitions[step.transition].guard.iter().filter(|atom| !site.invariant.contains(atom));
+                exits.transitions[step.transition].guard.iter().filter(|atom| !data.invariant.contains(atom));
             guards.push(self.comparisons(own.copied().collect(), registers)?);
         }
 
@@ -95,10 +74,7 @@ impl Timed {
                 commands.push(self.command(step, shape, guard, &scale)?);
             }
         }
-        let clauses = invariants.iter().enumerate();
-        let clauses = clauses
-            .map(|(state, it)| Expr::any([Expr::unary(UnaryOp::Not, is_state(state)), conditions(it)]));
-        let invariant = Some((Expr::all(clauses), Origin::default())).filter(|(all, _)| *all != Expr::TRUE);
+        let invariant = numbered::invariant(invariants.iter().map(|it| conditions(it)));
         let module = Module { name: "induced".to_owned(), invariant, commands };
         let registers = unfolding.states.iter().flat_map(|(_, registers)| registers.values());
         let clocks = registers.max().map_or(0, |last| last + 1 - self.automaton.clocks().start);

@@ -9,16 +9,17 @@ use rustc_hash::FxHashMap;
 use super::Timed;
 use super::finite::Finite;
 use crate::Answer;
-use crate::analysis::measure::{Measurable, Prepared, unsupported};
-use crate::answer::Halt;
-use crate::explore::{Merge, Node};
+use crate::answer::{Halt, unsupported};
+use crate::check::measure::{Measurable, Prepared};
+use crate::explore::{Node, Subsumption};
+use crate::family::Family;
 use crate::probability::{Evaluator, Failure, Source, Values};
 use crate::reduction::DIGITAL;
 
 const OUTERMOST: &str =
     "in a timed model, conditions on states stand inside `P` or `R`, and no other operator may stand there";
 
-pub(in crate::analysis) struct Clocked<'a> {
+pub(crate) struct Clocked<'a> {
     timed: RefCell<&'a mut Timed>,
     method: Method,
     /// By each operator's address, as a more precise attempt needs the same graph again.
@@ -33,7 +34,7 @@ impl<'a> Clocked<'a> {
                 "probabilities need a value for the timing parameter `{name}`; give it one with `@const` or `--const`"
             )));
         }
-        if timed.model.automata.is_some() {
+        if let Family::Automata(_) = Family::of(&timed.model) {
             return Err(unsupported("automata with scripts have no probabilities"));
         }
         if timed.automaton.initial.len() != 1 {
@@ -85,7 +86,7 @@ impl Source for Clocked<'_> {
         let is_simple = matches!(measure, Measure::Probability(..))
             && !measure.operands().into_iter().any(Expr::has_measure);
         // Where some command admits no distribution, a part of the model tells nothing.
-        if is_simple && !timed.main.graph.is_whole() && timed.main.merge == Merge::Included {
+        if is_simple && !timed.main.graph.is_whole() && timed.main.subsumption == Subsumption::Inclusion {
             let budget = std::mem::replace(&mut timed.sets.budget, operands.budget.clone());
             let values = timed.bounded(measure, self.method, operands.precision);
             timed.sets.budget = budget;

@@ -7,35 +7,51 @@ use paramata_model::{Expr, Focus, Stop};
 use rustc_hash::FxHashSet;
 
 use super::{GRAPH_MEMORY, PARAMETRIC_NODES, Timed, next_stage, open};
-use crate::analysis::Reachability;
+use crate::check::Reachability;
 
 use crate::Answer;
 use crate::answer::Halt;
 use crate::consistency::{Assume, Bounds, Bracket, Context, Solvers, Target};
-use crate::explore::{Goal, Harvest, Location, Merge, ZoneGraph};
+use crate::explore::{Goal, Location, Subsumption, Synthesized, ZoneGraph};
 use crate::parameters::SetId;
+use crate::policy::Share;
 
-/// What a search for a goal has proved.
-pub(super) struct Searched {
+/// The percentage of the memory that searches keep while they wait for more time.
+const PAUSED_MEMORY: u32 = 25;
+
+/// A search for a goal, with what it has proved.
+pub(super) struct Search {
+    question: Reachability,
+    /// The goal, as it was before any zone met it.
+    goal: Goal,
+    pub zones: ZoneGraph,
+    /// The valuations under which the goal is reached, if the model is consistent.
+    reached: Bracket,
     /// The valuations that make the question true.
     pub verdict: Bracket,
     pub halt: Option<Halt>,
     /// Valuations under which an implementation reaches the goal in `zones`.
     pub reaching: SetId,
-    pub zones: ZoneGraph,
 }
 
 impl Timed {
-    pub fn answer(&mut self, question: &Reachability<'_>) -> Result<Answer, Halt> {
-        let searched = self.search(question)?;
-        Ok(self.with_path(searched, question.is_negated))
+    pub(in crate::check) fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
+        let search = self.search(question)?;
+        Ok(self.with_path(search, question.is_negated))
     }
 
-    pub(super) fn search(&mut self, question: &Reachability<'_>) -> Result<Searched, Halt> {
-        let (mut consistent, _) = self.share(50, Timed::consistent);
-        let mut goal = Goal::new(&mut self.automaton, question.through, &question.goal, question.within)?;
+    /// Keeps a search that lacked time, for when its question is asked again.
+    pub(super) fn pause(&mut self, search: Search) {
+        if search.halt == Some(Stop::Time.into()) || search.verdict.stop == Some(Stop::Time) {
+            self.paused.push(search);
+        }
+    }
+
+    fn start_search(&mut self, question: &Reachability) -> Result<Search, Halt> {
+        let mut goal =
+            Goal::new(&mut self.automaton, &question.through, &question.goal, question.within.as_ref())?;
         goal.hopeless = Arc::new(self.hopeless(&mut goal, PARAMETRIC_NODES).unwrap_or_default());
-        let is_plain = self.main.merge == Merge::Included
+        let is_plain = self.main.subsumption == Subsumption::Inclusion
             && (question.is_negated || self.automaton.initial.len() == 1)
             && self.find_impossible(&mut goal)?;
         if !is_plain && question.focus != Focus::default() {
@@ -43,15 +59,29 @@ impl Timed {
                 "a projection, an optimum or a witness is for models without intervals".to_owned(),
             ));
         }
-        goal.harvest = Harvest::new(question.focus.clone());
-        let merge = if is_plain { Merge::Included } else { Merge::Equal };
+        goal.synthesized = Synthesized::new(question.focus.clone());
+        let subsumption = if is_plain { Subsumption::Inclusion } else { Subsumption::Equality };
         let mut zones =
-            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), merge, Some(goal.clone()));
+            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), subsumption, Some(goal.clone()));
         // A zone that does not attain an optimum counts as a whole, so it must stay as it is.
         zones.joins = question.focus.optimum.is_none();
-        let growth = self.sets.budget.time_share(75).memory_share(GRAPH_MEMORY);
-        let (mut reached, mut has_tried_extreme, mut has_whole_skeleton) = (Bracket::UNKNOWN, false, false);
-        consistent.stop = None;
+        let (question, reached, verdict) = (question.clone(), Bracket::UNKNOWN, Bracket::UNKNOWN);
+        Ok(Search { question, goal, zones, reached, verdict, halt: None, reaching: SetId::NONE })
+    }
+
+    pub(super) fn search(&mut self, question: &Reachability) -> Result<Search, Halt> {
+        let paused =
+            self.paused.iter().position(|it| it.question == *question).map(|it| self.paused.remove(it));
+        let room = self.sets.budget.memory_share(PAUSED_MEMORY);
+        while room.admit(self.paused.iter().map(|it| it.zones.bytes()).sum()).is_err() {
+            self.paused.remove(0);
+        }
+        let mut consistent = self.share(Share::HALF, Timed::consistent).0.resumed();
+        let Search { mut goal, mut zones, reached, .. } =
+            paused.map_or_else(|| self.start_search(question), Ok)?;
+        let is_plain = zones.subsumption == Subsumption::Inclusion;
+        let growth = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
+        let (mut reached, mut has_tried_extreme, mut has_whole_skeleton) = (reached.resumed(), false, false);
         let (bracket, halt) = loop {
             let limit = next_stage(&zones);
             // A short search does not repay a large skeleton.
@@ -74,7 +104,7 @@ impl Timed {
                 && zones.is_parametric()
                 && !std::mem::replace(&mut has_tried_extreme, true)
             {
-                reached.outer = if self.share(30, |this| this.is_never_reached(question, &goal)) {
+                reached.outer = if self.share(Share::Aid, |this| this.is_never_reached(question, &goal)) {
                     SetId::NONE
                 } else {
                     reached.outer
@@ -98,7 +128,7 @@ impl Timed {
                 .with_grace(|sets| sets.any_of(met).and_then(|met| sets.and(reaching, met)))
                 .unwrap_or(SetId::NONE);
         }
-        Ok(Searched { verdict: bracket, halt, reaching, zones })
+        Ok(Search { question: question.clone(), goal, zones, reached, verdict: bracket, halt, reaching })
     }
 
     pub(super) fn context<'a>(&'a mut self, zones: &'a ZoneGraph) -> Context<'a> {
@@ -158,25 +188,25 @@ impl Timed {
         };
         let mut open =
             zones.graph.unexpanded().filter(|node| !goal.hopeless.contains(&zones.location(*node)));
-        let harvest = &goal.harvest;
+        let synthesized = &goal.synthesized;
         let bounds = self.sets.with_grace(|sets| {
-            open.try_fold([harvest.found; 2], |[inner, outer], node| {
-                if outer == SetId::ALL && (inner == SetId::NONE || harvest.focus.optimum.is_none()) {
+            open.try_fold([synthesized.found; 2], |[inner, outer], node| {
+                if outer == SetId::ALL && (inner == SetId::NONE || synthesized.focus.optimum.is_none()) {
                     return Ok([inner, outer]);
                 }
                 let own = zones.valuations(node, sets)?;
-                if !harvest.could_grow(own, sets)? {
+                if !synthesized.could_grow(own, sets)? {
                     return Ok([inner, outer]);
                 }
-                let shown = harvest.shown(own, sets)?;
+                let shown = synthesized.shown(own, sets)?;
                 Ok([
-                    if harvest.could_improve(own, sets)? { SetId::NONE } else { inner },
+                    if synthesized.could_improve(own, sets)? { SetId::NONE } else { inner },
                     sets.or(outer, shown)?,
                 ])
             })
         });
         let mut bracket = Bracket::UNKNOWN;
-        let sure = if harvest.focus.optimum.is_none() { harvest.found } else { SetId::NONE };
+        let sure = if synthesized.focus.optimum.is_none() { synthesized.found } else { SetId::NONE };
         [bracket.inner, bracket.outer] = bracket.note(bounds).unwrap_or([sure, SetId::ALL]);
         bracket
     }
@@ -191,8 +221,9 @@ impl Timed {
     }
 
     /// Whether the model is L/U and misses the goal even with the most moves that any valuation could give.
-    fn is_never_reached(&mut self, question: &Reachability<'_>, goal: &Goal) -> bool {
-        let mut parts = [&question.goal].into_iter().chain(question.within.map(|horizon| &horizon.limit));
+    fn is_never_reached(&mut self, question: &Reachability, goal: &Goal) -> bool {
+        let mut parts =
+            [&question.goal].into_iter().chain(question.within.as_ref().map(|horizon| &horizon.limit));
         let is_monotone =
             parts.all(|part| !part.contains(&|leaf| matches!(leaf, Expr::Parameter(_) | Expr::Deadlock)));
         let Some(roles) = self.lower_upper_roles().filter(|_| is_monotone) else { return false };
@@ -200,11 +231,11 @@ impl Timed {
             &self.automaton,
             &self.sets,
             self.extreme(&roles, false),
-            Merge::Included,
+            Subsumption::Inclusion,
             Some(goal.clone()),
         );
         let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
         let is_whole = zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget).is_ok();
-        is_whole && zones.goal.is_some_and(|goal| goal.harvest.found == SetId::NONE)
+        is_whole && zones.goal.is_some_and(|goal| goal.synthesized.found == SetId::NONE)
     }
 }

@@ -8,8 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use paramata_model::{Budget, Polynomial};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::measure::unsupported;
-use crate::answer::Halt;
+use crate::answer::{Halt, unsupported};
 use crate::explore::{Automaton, Location, NOWHERE};
 use crate::system::Resets;
 
@@ -61,10 +60,10 @@ fn live_clocks(
     let mut arrivals: FxHashMap<Location, Vec<(Location, u32)>> = FxHashMap::default();
     for (&location, taken) in used {
         budget.poll()?;
-        let (site, exits) = automaton.known(location);
+        let (data, exits) = automaton.known(location);
         let transitions = || taken.iter().map(|index| &exits.transitions[*index]);
         let atoms: BTreeSet<_> =
-            site.invariant.iter().chain(transitions().flat_map(|it| &it.guard)).collect();
+            data.invariant.iter().chain(transitions().flat_map(|it| &it.guard)).collect();
         let variables = atoms.into_iter().flat_map(|atom| automaton.atoms[*atom].terms());
         waiting.extend(variables.filter(|(it, _)| *it >= first).map(|(clock, _)| (location, clock)));
         for &(target, resets) in transitions().flat_map(|it| &it.outcomes) {

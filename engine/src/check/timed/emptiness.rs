@@ -15,9 +15,10 @@ use paramata_sets::{Constraint, Linear, Relation};
 
 use super::{GRAPH_MEMORY, Timed, next_stage};
 use crate::consistency::{Assume, Bounds, Bracket, Solvers};
-use crate::explore::{Merge, Setting, ZoneGraph};
+use crate::explore::{Setting, Subsumption, ZoneGraph};
 use crate::inspection::roles;
 use crate::parameters::SetId;
+use crate::policy::Share;
 
 /// Each trial's lower parameters are this many times those of the last.
 const LEAP: i32 = 10;
@@ -55,7 +56,7 @@ impl Timed {
         let Some(roles) = self.lower_upper_roles() else { return Bracket::UNKNOWN };
         let extreme = self.extreme(&roles, true);
         let mut bracket =
-            Bracket { inner: SetId::NONE, ..self.share(40, |this| this.trial(extreme.clone())) };
+            Bracket { inner: SetId::NONE, ..self.share(Share::HALF, |this| this.trial(extreme.clone())) };
         let decisive = self.decisive_value(&extreme);
         let mut size = Rational::ONE;
         for _ in 0..MAX_LEAPS {
@@ -91,8 +92,8 @@ impl Timed {
 
     /// The consistency of the model with its timing parameters set, as a set of probability parameters.
     fn trial(&mut self, settings: Vec<Setting>) -> Bracket {
-        let mut zones = ZoneGraph::new(&self.automaton, &self.sets, settings, Merge::Equal, None);
-        let budget = self.sets.budget.time_share(80).memory_share(GRAPH_MEMORY);
+        let mut zones = ZoneGraph::new(&self.automaton, &self.sets, settings, Subsumption::Equality, None);
+        let budget = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
         loop {
             let limit = next_stage(&zones);
             let halt = zones.grow(&mut self.automaton, &mut self.sets, limit, &budget).err();
@@ -179,7 +180,7 @@ struct Constants<'a> {
     unit: Rational,
     greatest: Rational,
     /// By clock, the greatest number that it is compared with.
-    ceilings: std::collections::BTreeMap<usize, Rational>,
+    clock_bounds: std::collections::BTreeMap<usize, Rational>,
     /// The clocks that are compared with a parameter.
     parametric: std::collections::BTreeSet<usize>,
     /// Each comparison with parameters as its clock's factor, the sum of theirs, and its constant, all unsigned.
@@ -217,7 +218,7 @@ impl Constants<'_> {
             ]);
         } else if let Some((clock, factor)) = clock {
             let limit = (constant / factor).abs();
-            self.ceilings
+            self.clock_bounds
                 .entry(clock)
                 .and_modify(|known| *known = limit.clone().max(known.clone()))
                 .or_insert(limit.clone());
@@ -230,11 +231,11 @@ impl Constants<'_> {
         let whole = |count: usize| Rational::from(Int::from(count as i64));
         let unit = if self.unit.is_zero() { Rational::ONE } else { self.unit.clone() };
         // Alur and Dill's count: the order of the fractions, which of them are 0 or equal, and the integer parts.
-        let per_clock = |(position, ceiling): (usize, &Rational)| {
-            whole(2 * (position + 1)) * (whole(2) * ceiling / &unit + whole(2))
+        let per_clock = |(position, max_constant): (usize, &Rational)| {
+            whole(2 * (position + 1)) * (whole(2) * max_constant / &unit + whole(2))
         };
         let regions = self
-            .ceilings
+            .clock_bounds
             .values()
             .enumerate()
             .map(per_clock)
