@@ -86,6 +86,9 @@ fn the_search_for_faults_in_an_endless_graph_says_how_far_it_got() {
     assert_eq!(findings(&far), ["information partly-explored 1"]);
     assert!(far["diagnostics"][0]["message"].as_str().unwrap().contains("symbolic states only"));
     assert_eq!(verdicts(&far).last().unwrap(), "true");
+    let [brief, whole] =
+        [&[][..], &["--all-faults"]].map(|it| check(model, &[&["--const", "N=2000"], it].concat()));
+    assert_eq!([findings(&brief), findings(&whole)], [findings(&far), findings(&near)]);
 }
 
 #[test]

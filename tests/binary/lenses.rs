@@ -87,6 +87,21 @@ fn a_partial_answer_runs_longer_until_it_is_cancelled() {
 }
 
 #[test]
+fn running_longer_takes_a_brief_search_for_faults_further() {
+    let model = "pta const int d; // @param d in [1,5]
+        module m n : [0..2000]; x : clock; invariant x<=d endinvariant
+        [] n<2000 & x>=1 -> (n'=n+1) & (x'=0); endmodule";
+    let mut client = opened("m.prism", model, json!(null));
+    client.diagnostics("m.prism", &[(3, "partly-explored")]);
+    let arguments = json!([{"uri": client.uri("m.prism")}]);
+    client.request(
+        "workspace/executeCommand",
+        json!({"command": "paramata.runLonger", "arguments": arguments}),
+    );
+    client.diagnostics("m.prism", &[(2, "timelock")]);
+}
+
+#[test]
 fn settings_change_what_is_shown_without_a_restart() {
     let mut client = opened("m.prism", &example("running-example.prism"), json!(null));
     client.diagnostics("m.prism", &[(2, "inconsistent-distribution"), (2, "property-fails")]);

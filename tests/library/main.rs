@@ -23,6 +23,7 @@ fn options(flags: &[&str]) -> Options {
     while let Some(flag) = flags.next() {
         let mut value = || flags.next().unwrap().to_string();
         match *flag {
+            "--all-faults" => options.seeks_all_faults = true,
             "--const" => options.constants.push(value()),
             "--coverage" => options.coverage = value().parse().unwrap(),
             "--implementation" => options.wants_implementation = true,

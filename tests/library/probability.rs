@@ -132,6 +132,13 @@ fn a_bound_with_a_parameter_gives_boxes_on_either_side_of_the_root() {
     assert!((1.052..=1.0525).contains(&lower) && (1.96..1.961).contains(&upper), "{range}");
     let whole = check(&example("retransmission.prism"), &["--param", "loss in [0,1]"]);
     assert!(whole["results"][1]["note"].as_str().unwrap().contains("1e-5"));
+    assert_eq!(whole["results"][1]["caveats"], json!([whole["results"][1]["note"]]));
+    let is_hinted = |flags| {
+        crate::report("m.prism", &example("retransmission.prism"), flags).answers[0]
+            .summary
+            .ends_with("ends left out")
+    };
+    assert_eq!([is_hinted(&["--param", "loss in [0,1]"]), is_hinted(&[])], [true, false]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use paramata_engine::model::{Parameter, Rational};
-use paramata_engine::{Extremum, ParameterSet, Partition, Path, Quantity, Status, Tile};
+use paramata_engine::{Caveat, Extremum, ParameterSet, Partition, Path, Quantity, Status, Tile};
 
 use crate::Options;
 use crate::batch::{Checked, json};
@@ -83,6 +83,8 @@ pub struct Answer {
     pub status: Status,
     /// If not, why, and what to do.
     pub reason: Option<String>,
+    /// Whatever else limits what it claims.
+    pub caveats: Vec<Caveat>,
     /// What was proved.
     pub value: Value,
     /// A valuation that makes it true, in a model with parameters.
@@ -197,6 +199,7 @@ impl Answer {
             question: outcome.title().to_owned(),
             status: found.status,
             reason: outcome.reason.clone(),
+            caveats: found.caveats,
             value: value.unwrap_or(Value::Unknown),
             witness: found.witness.filter(|it| !it.is_empty()),
             run: found.path,

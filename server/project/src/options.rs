@@ -25,6 +25,8 @@ pub struct Options {
     pub method: Method,
     /// The share of the parameters' box to classify for a bound.
     pub coverage: f64,
+    /// Whether to search for faults until the budget ends, even where the states may never end.
+    pub seeks_all_faults: bool,
     /// Whether to give an implementation of each consistent model.
     pub wants_implementation: bool,
     /// Whether to report the property files beside a named model that have no model.
@@ -44,6 +46,7 @@ impl Default for Options {
             memory: 4096usize.saturating_mul(1 << 20),
             method: engine.method,
             coverage: engine.coverage,
+            seeks_all_faults: engine.seeks_all_faults,
             wants_implementation: false,
             reports_unpaired: false,
         }

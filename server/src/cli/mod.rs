@@ -91,6 +91,9 @@ struct CheckOptions {
     /// The share of the parameters' box to classify for a bound on a probability or a reward
     #[arg(long, value_name = "SHARE", default_value_t = Options::default().coverage, value_parser = share)]
     coverage: f64,
+    /// Search for faults until the budget ends, even where the states may never end
+    #[arg(long)]
+    all_faults: bool,
     /// Let warnings fail the run too
     #[arg(long)]
     deny_warnings: bool,
@@ -118,6 +121,7 @@ impl CheckOptions {
         (options.timeout, options.memory) = (self.timeout, (self.memory as usize).saturating_mul(1 << 20));
         (options.method, options.coverage) = (self.method, self.coverage);
         (options.is_static, options.wants_implementation) = (self.static_only, self.implementation);
+        options.seeks_all_faults = self.all_faults;
         options.reports_unpaired = self.require_answers;
         options
     }

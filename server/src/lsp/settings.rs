@@ -42,8 +42,10 @@ impl Settings {
         }
     }
 
-    /// For a task that was asked to run longer so many times: ten times the time and twice the memory for each.
-    pub fn extended(self, times: u32) -> Settings {
+    /// For a task that was asked to run longer so many times: ten times the time and twice the memory for each, and
+    /// no early end to the search for faults.
+    pub fn extended(mut self, times: u32) -> Settings {
+        self.options.seeks_all_faults |= times > 0;
         Settings {
             timeout: self.timeout.saturating_mul(10u32.saturating_pow(times)),
             memory_bytes: self.memory_bytes.saturating_mul(2usize.saturating_pow(times)),

@@ -38,6 +38,7 @@ pub fn check_only(
         let budget = options.budget();
         let mut chosen = paramata_engine::Options::default();
         (chosen.method, chosen.coverage) = (options.method, options.coverage);
+        chosen.seeks_all_faults = options.seeks_all_faults;
         let mut worker = Worker::new(model);
         let path = model.file.source.path.display();
         let show = |activity: &str| progress(&format!("{path}: {activity}"));
@@ -69,7 +70,11 @@ fn take_turns(
         progress(&format!("{} ({} of {})", task.activity(), finished + 1, known.len()));
         let done = worker.perform(&task, options, &turn);
         let has_failed = matches!(&done, Done::Query(_, answer) if answer.holds == Some(false));
-        if done.lacked_time() { rounds.again(task) } else { finished += 1 }
+        if done.lacked_time() {
+            rounds.again(task)
+        } else {
+            finished += 1
+        }
         results.record(done);
         let follow_ups = if has_failed { subject.follow_ups(&results) } else { Vec::new() };
         follow_ups.into_iter().filter(|it| known.insert(it.clone())).for_each(|it| rounds.add(it));

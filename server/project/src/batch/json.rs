@@ -1,13 +1,13 @@
 //! The JSON form of a check. Scripts rely on it: fields may be added, but never renamed or removed.
 
 use paramata_engine::model::{Parameter, ParameterKind, Rational};
-use paramata_engine::{Answer, Path, Region, Status, Step, Tile, Usage};
+use paramata_engine::{Answer, Caveat, Path, Region, Status, Step, Tile, Usage};
 use paramata_syntax::{Diagnostic, Span};
 use serde_json::{Value, json};
 
 use super::check::Checked;
 use crate::pipeline::{
-    Located, Outcome, Question, SHRUNK, Subject, Verdict, leeway, optimum, role_name, show_number,
+    Located, Outcome, Question, Subject, Verdict, leeway, optimum, role_name, show_number,
 };
 use crate::source::Source;
 
@@ -82,7 +82,18 @@ fn placed(mut object: Value, source: &Source, span: Span) -> Value {
 
 fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
     let answer @ Answer {
-        status, holds, inner, outer, witness, quantity, partition, tiles, states, path, ..
+        status,
+        holds,
+        inner,
+        outer,
+        witness,
+        quantity,
+        partition,
+        tiles,
+        states,
+        path,
+        caveats,
+        ..
     } = outcome.answer.as_ref()?;
     let (kind, name, query) = match &outcome.question {
         Question::Consistency => ("consistency", None, None),
@@ -95,8 +106,6 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
     };
     let has_parameters = !parameters.is_empty();
     let has_sets = has_parameters && states.is_none() && quantity.is_none() && partition.is_none();
-    let is_shrunk =
-        quantity.is_some_and(|it| it.is_shrunk) || partition.as_ref().is_some_and(|it| it.is_shrunk);
     let tile = |it: &Tile| json!({"constraint": it.set.to_string(), "reference": valuation(&it.reference, parameters)});
     let leeway = outcome.asked().map(|query| leeway(query, answer, parameters)).filter(|all| !all.is_empty());
     Some(without_nulls(json!({
@@ -130,7 +139,8 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
         }),
         "regions": partition.as_ref().map(|it| it.regions.iter().map(|it| region(it, parameters)).collect::<Value>()),
         "coverage": partition.as_ref().map(|it| it.coverage),
-        "note": is_shrunk.then_some(SHRUNK),
+        "note": caveats.iter().find(|it| **it == Caveat::ShrunkRanges).map(Caveat::to_string),
+        "caveats": (!caveats.is_empty()).then(|| caveats.iter().map(Caveat::to_string).collect::<Value>()),
     })))
 }
 

@@ -1,7 +1,7 @@
 //! Answers in words: a short label for a hint, and the whole of it for a tooltip.
 
 use paramata_engine::model::{Parameter, ParameterKind, Query, Rational, Stop};
-use paramata_engine::{Answer, Path, Status};
+use paramata_engine::{Answer, Caveat, Path, Status};
 
 use super::bounds::Actual;
 use super::expectations::Comparison;
@@ -47,11 +47,17 @@ impl Outcome {
         model: Option<&ModelPart>,
         missing: Vec<String>,
     ) -> Outcome {
+        let has_many_parameters =
+            answer.as_ref().is_some_and(|it| it.caveats.contains(&Caveat::ManyParameters));
         let (needs, reason) = match (answer.as_ref().map(|it| &it.status), model) {
             _ if !missing.is_empty() => {
                 let (list, first) = (missing.join("`, `"), &missing[0]);
                 let advice = format!("give one as in `// @const {first} = …` or `--const {first}=…`");
                 (missing, Some(format!("a value is needed for `{list}`; {advice}")))
+            }
+            (Some(Status::Partial(_)), _) if has_many_parameters => {
+                let advice = "give some of them values, or raise `--timeout` or the setting `paramata.analysis.timeout`";
+                (missing, Some(format!("there are many parameters; {advice}")))
             }
             (Some(Status::Partial(stop)), Some(model)) => (missing, Some(out_of_budget(*stop, Some(model)))),
             (Some(Status::Unsupported(reason)), Some(model)) => {
@@ -145,6 +151,8 @@ impl Outcome {
         let is_attained = answer.status == Status::Complete && parameters.is_empty();
         let number = answer.quantity.as_ref().map(|it| notation.quantity(it, is_attained));
         if let Some(found) = regions.or(about_traces).or(number) {
+            let is_shrunk = answer.caveats.contains(&Caveat::ShrunkRanges);
+            let found = if is_shrunk { format!("{found}{SEPARATOR}range ends left out") } else { found };
             return if answer.status == Status::Complete { found } else { partial(found) };
         }
         let (inner, outer) = (answer.inner.to_string(), answer.outer.to_string());
@@ -178,14 +186,17 @@ impl Outcome {
         let witness = answer.witness.as_ref().filter(|witness| !witness.is_empty() && is_news);
         let example = witness.map(|witness| format!("For example {}.", show_valuation(parameters, witness)));
         let regions = answer.partition.iter().flat_map(|it| numbers::partition_details(it, parameters));
-        let shrunk = answer.quantity.filter(|it| it.is_shrunk).map(|_| numbers::SHRUNK.to_owned());
+        let reason = self.reason.as_deref().filter(|_| !self.is_provisional).map(explain::sentence);
+        let caveats = answer.caveats.iter().filter(|it| !self.is_provisional || **it == Caveat::ShrunkRanges);
+        let caveats: Vec<String> =
+            caveats.map(Caveat::to_string).filter(|it| Some(it) != reason.as_ref()).collect();
         example
             .into_iter()
             .chain(self.path.clone())
             .chain(self.asked().into_iter().flat_map(|query| traces::details(query, answer, parameters)))
             .chain(regions)
-            .chain(shrunk)
-            .chain(self.reason.as_deref().filter(|_| !self.is_provisional).map(explain::sentence))
+            .chain(caveats)
+            .chain(reason)
             .collect()
     }
 

@@ -137,7 +137,13 @@ impl Report {
         }
         for caveat in explored.iter().filter(|it| it.stop.is_none()).flat_map(|it| &it.caveats) {
             let (source, header) = (&part.file.source, part.compiled.header);
-            let message = format!("not all faults may have been found\n{caveat}");
+            let advice = match caveat {
+                Caveat::BriefFaultSearch { .. } => {
+                    "To search on, use `--all-faults`, or \"Run longer\" in an editor."
+                }
+                _ => "Give it a larger budget.",
+            };
+            let message = format!("not all faults may have been found\n{caveat} {advice}");
             self.diagnose(source, Diagnostic::new(Code::PartlyExplored, header, message));
             self.offer(source, header, [Offer::Longer(Task::Model)]);
         }

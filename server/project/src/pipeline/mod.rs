@@ -33,7 +33,7 @@ pub use expectations::{Asked, Verdict, is_same};
 pub use hints::{Hint, Mark, SEPARATOR, Settled, shortened};
 pub use implementation::implementation;
 pub use lenses::{Lens, Offer};
-pub use numbers::{SHRUNK, extent, show_number};
+pub use numbers::{extent, show_number};
 pub use report::{Located, Report};
 pub use roles::role_name;
 pub use subject::{ModelPart, PropertyPart, Subject};

@@ -6,8 +6,6 @@ use paramata_engine::{Partition, Quantity, Region};
 /// With more boxes than this for one verdict, a hint gives their share and the details name the largest.
 const MAX_BOXES: usize = 3;
 
-pub const SHRUNK: &str = "Ranges that end at 0 or 1 or leave an end out were shrunk by up to 1e-5, as a probability of 0 changes the graph.";
-
 /// How the numbers of one file are written, so that they can be compared at a glance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
@@ -179,5 +177,5 @@ pub fn partition_details(partition: &Partition, parameters: &[Parameter]) -> Vec
         let others = side.boxes.len().checked_sub(MAX_BOXES).filter(|others| *others > 0)?;
         Some(format!("It is {}, and in {others} more of the boxes.", side.show(&whole, parameters)))
     };
-    sides(partition, &whole).filter_map(more).chain(partition.is_shrunk.then(|| SHRUNK.to_owned())).collect()
+    sides(partition, &whole).filter_map(more).collect()
 }
