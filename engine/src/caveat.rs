@@ -32,6 +32,8 @@ pub enum Caveat {
     LongNumbers,
     /// Exact arithmetic gave up, as a large system of equations grew too dense.
     DenseEquations,
+    /// A command has more branches that can each be given up than any budget could try in all combinations.
+    ManySupports,
     /// The value is not 0, but too near to it for a double to hold six of its digits.
     #[non_exhaustive]
     Underflow {
@@ -54,6 +56,7 @@ impl Caveat {
             Caveat::ShrunkRanges => "shrunk-ranges",
             Caveat::LongNumbers => "long-numbers",
             Caveat::DenseEquations => "dense-equations",
+            Caveat::ManySupports => "many-supports",
             Caveat::Underflow { .. } => "underflow",
             Caveat::Overflow => "overflow",
             Caveat::UnexplainedFaults(_) => "unexplained-faults",
@@ -83,6 +86,9 @@ impl Caveat {
             }
             Caveat::DenseEquations => {
                 "exact arithmetic gave up, as too many states depend on each other".to_owned()
+            }
+            Caveat::ManySupports => {
+                "a command has over 2,000 branches that may each get probability 0".to_owned()
             }
             Caveat::Underflow { below } => format!("the value is not 0, but its size is below {below:e}"),
             Caveat::Overflow => "the value is finite, but its size is above 1.79e308".to_owned(),

@@ -18,8 +18,10 @@ pub(crate) fn publish(
     method: &'static str,
 ) -> Answer {
     let (gap, witness) = sets.with_grace(|sets| (sets.without(outer, inner), sets.sample(inner)));
+    let is_capped = stop == Some(Stop::Memory) && sets.has_too_many_supports && gap != Ok(SetId::NONE);
     let status = match (gap, stop.map(Halt::from).or(halt)) {
         (Ok(SetId::NONE), _) => Status::Complete,
+        _ if is_capped => Status::Unsupported(Caveat::ManySupports.clause()),
         (_, Some(halt)) => halt.into(),
         (Err(stop), None) => Status::Partial(stop),
         (Ok(_), None) => Status::Unsupported(NOT_LINEAR.to_owned()),
@@ -29,7 +31,9 @@ pub(crate) fn publish(
     let outer = if status == Status::Complete { inner.clone() } else { sets.publish(outer) };
     let is_enough = is_abandoned && holds.is_some() && status == Status::Partial(Stop::Time);
     Answer {
-        caveats: Vec::from_iter(is_enough.then_some(Caveat::ManyParameters)),
+        caveats: Vec::from_iter(
+            is_enough.then_some(Caveat::ManyParameters).or(is_capped.then_some(Caveat::ManySupports)),
+        ),
         status,
         holds,
         inner,

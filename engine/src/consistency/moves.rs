@@ -218,6 +218,7 @@ impl Search<'_> {
             return Ok(SetId::NONE);
         }
         if self.nesting == MAX_NESTING {
+            self.sets.has_too_many_supports = true;
             return Err(Stop::Memory);
         }
         self.nesting += 1;

@@ -57,6 +57,8 @@ pub(crate) struct Sets {
     pub budget: Budget,
     /// How long each step in putting a result into words may take after the budget has run out.
     pub grace: Duration,
+    /// Whether a solver met a move with more supports than any budget could try, and stopped as if for memory.
+    pub has_too_many_supports: bool,
 }
 
 impl Sets {
@@ -97,6 +99,7 @@ impl Sets {
             bytes: 0,
             budget,
             grace: GRACE,
+            has_too_many_supports: false,
         }))
     }
 

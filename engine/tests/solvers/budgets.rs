@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use paramata_engine::model::*;
-use paramata_engine::{Analysis, Answer, Status};
+use paramata_engine::{Analysis, Answer, Caveat, Options, Status};
 
 use crate::{automata, chains, generate};
 
@@ -23,6 +23,22 @@ fn in_slices(model: &Arc<Model>, query: &Query, budget: &Budget) -> (Answer, usi
         time += time / 2;
     }
     unreachable!()
+}
+
+#[test]
+fn a_brief_search_for_faults_can_be_asked_to_go_on() {
+    let budget = Budget::unlimited().with_memory(16 << 20);
+    let searched = |analysis: &mut Analysis, seeks_all_faults| {
+        let mut options = Options::default();
+        options.seeks_all_faults = seeks_all_faults;
+        let caveats =
+            analysis.survey(&[], options, &budget.clone().with_time(Duration::from_secs(3))).caveats;
+        caveats.iter().any(|it| matches!(it, Caveat::BriefFaultSearch { .. }))
+    };
+    let analyses = automata::automata(200, 1).map(|(_, model, _)| Analysis::new(model, &budget));
+    let mut analysis = { analyses }.find_map(|mut it| searched(&mut it, false).then_some(it)).unwrap();
+    let before = analysis.bytes();
+    assert!(!searched(&mut analysis, true) && analysis.bytes() > before);
 }
 
 #[test]
