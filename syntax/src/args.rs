@@ -66,22 +66,3 @@ fn points_of(text: &str) -> Vec<Value> {
     let all = std::iter::successors(Some(low.clone()), |it| Some(it + step)).take_while(|it| it <= high);
     all.take(MAX_RECORDED_RUNS + 1).map(Value::Real).collect()
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn ranges_are_spelt_out_and_other_questions_left_out() {
-        let text =
-            "-ex\n#-const N=9\n-const N=1:2,b=true -const p=0.5\n-param q -const N=7\n-const T=0:0.5:1 -m\n";
-        let (runs, is_cut) = recorded_runs(text);
-        let shown: Vec<String> = runs.iter().map(Bindings::show_values).collect();
-        assert_eq!(
-            shown,
-            ["N = 1, b = true, p = 0.5", "N = 2, b = true, p = 0.5", "T = 0", "T = 0.5", "T = 1"]
-        );
-        assert_eq!([text, "-fair\n#-ex\n-s -mdp"].map(other_question), [None, Some("-fair")]);
-        assert!(!is_cut && recorded_runs("-const N=1:1000000000").1);
-    }
-}

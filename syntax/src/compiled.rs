@@ -1,9 +1,9 @@
 //! What every front end produces.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use paramata_model::{Model, Origin, Query, Value};
+use paramata_model::{Model, Origin, Query, Value, Weight};
 use rustc_hash::FxHashMap;
 
 use crate::prism::{Question, Scope};
@@ -90,6 +90,7 @@ pub struct CompiledModel {
     pub asks_consistency: bool,
     /// Whether the language lets a move enter a state whose invariant fails. The engine forbids such a move.
     pub may_break_invariants: bool,
+    pub(crate) has_intervals: OnceLock<bool>,
     pub(crate) origins: Origins,
     /// The two sides of each comparison with a clock, and each parameter's whole declaration.
     pub(crate) comparisons: HashMap<Origin, [Span; 2]>,
@@ -120,6 +121,12 @@ impl CompiledModel {
         });
         origins.for_each(|origin| *counts.entry(self.span_of(origin)).or_default() += 1);
         counts
+    }
+
+    /// Whether some weight is an interval.
+    pub fn has_intervals(&self) -> bool {
+        let mut weights = self.model.commands().flat_map(|command| &command.branches).map(|it| &it.weight);
+        *self.has_intervals.get_or_init(|| weights.any(|it| matches!(it, Weight::Between(..))))
     }
 
     /// The value of a constant that properties may use.

@@ -40,18 +40,3 @@ fn distance(a: &[u8], b: &[u8]) -> usize {
     }
     previous[b.len()]
 }
-
-#[cfg(test)]
-mod tests {
-    use super::near_name;
-
-    #[test]
-    fn only_close_names_are_offered() {
-        let names = ["count", "N", "x", "endmodule"];
-        assert_eq!(near_name("cuont", names), Some("count"));
-        assert_eq!(near_name("n", names), Some("N"));
-        assert_eq!(near_name("endmodle", names), Some("endmodule"));
-        assert_eq!(near_name("y", names), None);
-        assert_eq!(near_name("total", names), None);
-    }
-}

@@ -18,6 +18,7 @@ mod pat_lowering;
 mod pimc;
 mod properties;
 mod robustness;
+mod small_readers;
 mod syntax;
 mod synthesis;
 

@@ -251,7 +251,7 @@ fn needed_parameters(reason: &str, parameters: &[Parameter]) -> Vec<String> {
 /// The sentence for the path that answers a query.
 pub(super) fn path_sentence(query: &Query, path: &Path, part: &ModelPart) -> String {
     let (is_stuck, model) = (*unwrapped(query) == Query::DeadlockFree, part.model());
-    let who = if explain::has_intervals(model) {
+    let who = if part.compiled.has_intervals() {
         "With some probabilities within the intervals, a run"
     } else {
         "A run"

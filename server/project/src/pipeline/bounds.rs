@@ -4,7 +4,6 @@ use paramata_engine::model::{BinaryOp, Direction, Expr, Filter, Measure, ModelKi
 use paramata_engine::{Answer, Quantity, Status};
 
 use super::ModelPart;
-use super::explain::has_intervals;
 use super::numbers::Notation;
 
 /// A property such as `P>=0.9 [ F a ]`, taken apart.
@@ -64,7 +63,7 @@ impl Bound {
     }
 
     pub fn actual(&self, answer: &Answer, model: &ModelPart) -> Option<Actual> {
-        let has_choice = model.model().kind != ModelKind::Chain || has_intervals(model.model());
+        let has_choice = model.model().kind != ModelKind::Chain || model.compiled.has_intervals();
         let end = match self.scheduler.filter(|_| has_choice) {
             Some(Direction::Min) => "least ",
             Some(Direction::Max) => "greatest ",

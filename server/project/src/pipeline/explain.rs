@@ -1,6 +1,6 @@
 //! The engine's findings as diagnostics: what is wrong, where it shows, and what follows.
 
-use paramata_engine::model::{EvaluationError, Model, Origin, Rational, Weight};
+use paramata_engine::model::{EvaluationError, Model, Origin, Rational};
 use paramata_engine::{Compulsion, Fate, Finding, Flaw, Hindrance, Path, Problem, Step};
 use paramata_syntax::{Code, CompiledModel, Diagnostic, Home, Severity};
 
@@ -141,11 +141,6 @@ pub fn finding(finding: &Finding, part: &ModelPart) -> Diagnostic {
     }
 }
 
-/// Whether a model leaves probabilities to choose, so that it makes sense to speak of its implementations.
-pub fn has_intervals(model: &Model) -> bool {
-    model.commands().flat_map(|command| &command.branches).any(|it| matches!(it.weight, Weight::Between(..)))
-}
-
 fn flaw(flaw: &Flaw) -> String {
     match flaw {
         Flaw::NoBranches => "this state has no edge, so it has no distribution".to_owned(),
@@ -186,7 +181,7 @@ fn with_fate(
     compiled: &CompiledModel,
 ) -> Diagnostic {
     let parameters = &compiled.model.parameters;
-    let is_plain = !has_intervals(&compiled.model);
+    let is_plain = !compiled.has_intervals();
     let consequence = match fate {
         Fate::Unknown => return diagnostic,
         Fate::Unreachable => "It does no harm, as no reachable state makes this move.".to_owned(),

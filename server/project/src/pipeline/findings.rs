@@ -137,6 +137,7 @@ impl Report {
         }
         for caveat in explored.iter().filter(|it| it.stop.is_none()).flat_map(|it| &it.caveats) {
             let (source, header) = (&part.file.source, part.compiled.header);
+            self.is_unexplored |= matches!(caveat, Caveat::BriefFaultSearch { .. });
             let advice = match caveat {
                 Caveat::BriefFaultSearch { .. } => {
                     "To search on, use `--all-faults`, or \"Run longer\" in an editor."
@@ -164,7 +165,7 @@ impl Report {
                 (false, false) => format!("≈ reached if {}", constraints.join(" | ")),
             };
             let mut tooltip = explain::sentence(&label);
-            if explain::has_intervals(part.model()) {
+            if part.compiled.has_intervals() {
                 tooltip += "\nAn implementation may still avoid it, by giving a branch probability 0.";
             }
             self.hint(&part.file.source, span, label, Some(tooltip), true);

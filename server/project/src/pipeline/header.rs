@@ -74,7 +74,7 @@ impl Report {
             self.outcomes.push(outcome);
         }
         let exploration = Report::exploration(part, results);
-        self.is_unexplored = !matches!(exploration, Exploration::Whole(_));
+        self.is_unexplored |= !matches!(exploration, Exploration::Whole(_));
         let (mark, words) = match exploration {
             Exploration::Whole(None) => (Mark::Other, None),
             Exploration::Whole(Some(states)) => {
