@@ -103,7 +103,7 @@ codes! {
         [L/U matters](timed-automata.md#timing-parameters) to a question. In PRISM and IMITATOR files the fix \
         splits it in two";
     PartlyExplored = "partly-explored", Information,
-        "The budget ran out before all states were seen, so faults may be missed";
+        "The budget, or a brief search for faults, ended before all states were seen, so faults may be missed";
     NotExplored = "not-explored", Information,
         "The states cannot be explored whatever the budget, so faults that show only in a state are missed";
     MissingConstant = "missing-constant", Information,
