@@ -197,6 +197,7 @@ fn what_is_valid_but_not_computed_is_unsupported_without_an_error() {
         ("/type", json!("ma"), "type `ma`"),
         ("/variables/1/type", json!({"kind": "array", "base": "int"}), "`array`"),
         (value, json!({"distribution": "Exponential", "args": [1]}), "distribution"),
+        ("/automata/0/edges/0/priority", json!({"exp": 5}), "priority"),
         (value, json!({"op": "sin", "exp": 1}), "`sin`"),
         ("/properties/0/expression/values/exp/reward-bounds", json!([{"exp": "cost"}]), "bound on rewards"),
         ("/properties/0/expression/values", json!({"op": "Smax", "exp": "done"}), "steady-state"),

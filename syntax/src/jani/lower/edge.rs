@@ -84,6 +84,9 @@ impl<'a> Lowering<'a> {
         if let Some(rate) = source.get("rate") {
             self.refuse(rate.span, "an edge with a rate");
         }
+        if let Some(priority) = source.get("priority") {
+            self.refuse(priority.span, "an edge with a priority");
+        }
         let written = self.wrapped(source, "guard");
         let conditions: Vec<Typed> = [element.is_in(from)]
             .into_iter()
