@@ -219,3 +219,12 @@ fn the_witness_is_a_plain_automaton_that_checks_cleanly() {
     let confirmed = check(text, &[]);
     assert_eq!((&confirmed["formalism"], &confirmed["diagnostics"]), (&json!("PTA"), &json!([])));
 }
+
+#[test]
+fn of_two_rates_for_a_clock_the_first_counts() {
+    let model = "var x, y : clock; p : parameter;
+        automaton m loc a: invariant True flow {x' = 2} when x = 6 & y = p goto b; accepting loc b: invariant True end
+        automaton n loc c: invariant True flow {x' = 3} end
+        init := { discrete = loc[m] := a, loc[n] := c; continuous = x = 0 & y = 0 & p >= 0; }";
+    assert_eq!(verdicts(&crate::entry("m.imi", model, &["--property", "#synth EF(accepting)"])), ["p = 3"]);
+}

@@ -355,11 +355,12 @@ impl TimedSystem for AutomataSystem {
     }
 
     fn flow(&self, state: &State) -> Flow {
-        let rates = self
-            .locations(state)
+        // A later rate for a clock replaces an earlier one, and in IMITATOR the first automaton's counts.
+        let locations: Vec<_> = self.locations(state).collect();
+        let rates = (locations.iter().rev())
             .flat_map(|it| &it.rates)
             .map(|(clock, rate)| (self.parameters() + clock, rate.clone()));
-        if self.locations(state).any(|it| it.is_urgent) { Flow::Urgent } else { Flow::Rates(rates.collect()) }
+        if locations.iter().any(|it| it.is_urgent) { Flow::Urgent } else { Flow::Rates(rates.collect()) }
     }
 
     fn timings(&mut self, _: &State, _: &Moves) -> Result<Vec<Timing>, Halt> {
