@@ -4,15 +4,13 @@ use paramata_model::*;
 
 use super::prism::Writer;
 use super::prism_expr::{ATOM, CONDITIONAL, infix};
-use super::{negation, operator_with_bound};
+use super::{negation, operator_with_bound, optimum};
 
 impl Writer<'_> {
     /// The text, and how tightly it binds.
     pub fn measure(&self, measure: &Measure) -> (String, u8) {
         let text = match measure {
-            Measure::Probability(optimum, _)
-            | Measure::Reward(optimum, ..)
-            | Measure::SteadyState(optimum, _) => {
+            _ if let Some(optimum) = optimum(measure) => {
                 let name = |direction| if direction == Direction::Min { "min" } else { "max" };
                 let scheduler = optimum.scheduler.or(optimum.intervals).filter(|_| self.has_choice());
                 let intervals = optimum.intervals.filter(|_| self.export.has_intervals());
