@@ -160,10 +160,11 @@ fn a_formula_that_is_renamed_is_replaced_and_any_other_is_expanded() {
     let model = |pairs: &str| {
         format!(
             "dtmc formula a = u=0 ? 0.75 : 0.5; formula b = v=0 ? 0.25 : 0.5;
-            module m u : [0..2]; [go] u=0 -> a : (u'=1) + 1-a : (u'=2); endmodule module n = m [{pairs}] endmodule"
+            module m u : [0..2]; [] u=0 -> a : (u'=1) + 1-a : (u'=2); endmodule module n = m [{pairs}] endmodule"
         )
     };
-    for (pairs, value) in [("u=v", 0.75), ("u=v, a=b", 0.25), ("u=v, v=u, a=b, b=a", 0.25)] {
+    // The last value is Storm's: the formula that takes the place is renamed too.
+    for (pairs, value) in [("u=v", 0.75), ("u=v, a=b", 0.25), ("u=v, v=u, a=b, b=a", 0.375)] {
         expect(&model(pairs), &[], &[("P=? [ F v=1 ]", json!(value))]);
     }
 }

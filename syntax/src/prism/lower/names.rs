@@ -180,21 +180,14 @@ impl<'a> Lowering<'a> {
     pub(super) fn resolve(&mut self, namespace: Namespace, span: Span) -> Typed {
         let written = self.names.get(&(namespace, self.text(span))).copied();
         let is_formula = |index: &usize| matches!(self.definitions[*index].source, Some((Role::Formula, _)));
-        let (name, is_written_formula) = (self.renamed(span), written.as_ref().is_some_and(is_formula));
+        let name = self.renamed(span);
         let found = match &self.renaming {
             None => written,
             Some(_) => self.names.get(&(namespace, name)).copied().or(written.filter(is_formula)),
         };
         if let Some(index) = found {
             self.refer(span, self.definitions[index].symbol);
-            if found == written || !is_written_formula {
-                return self.meaning(index, span);
-            }
-            // What is put in a formula's place is not renamed again, as in Storm.
-            let renaming = self.renaming.take();
-            let value = self.meaning(index, span);
-            self.renaming = renaming;
-            return value;
+            return self.meaning(index, span);
         }
         if let Some(entry) = self.outer.and_then(|scope| scope.entries.get(&(namespace, name.to_owned()))) {
             self.refer(span, entry.symbol);
