@@ -9,17 +9,18 @@ const data = join(SCRATCH, "data");
 
 const quietWorkbench = {
   "chat.disableAIFeatures": true,
-    "editor.minimap.enabled": false,
+  "editor.minimap.enabled": false,
   "extensions.autoCheckUpdates": false,
   "files.autoSave": "off",
   "telemetry.telemetryLevel": "off",
+  // A panel that has the focus takes it again when its page changes, which would close the palette under a test.
+  "workbench.quickOpen.closeOnFocusLost": false,
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
 };
 
 export async function startCodeServer() {
-    writeSettings("User", quietWorkbench);
-
+  writeSettings("User", quietWorkbench);
   setMachineSettings({});
   const env = {
     ...process.env,

@@ -28,7 +28,7 @@ for (const [name, text] of Object.entries({
   "stray.pctl": "P=? [ F s=1 & late ]\n",
   "timed-example.prism": readFileSync(new URL("../../../examples/timed-example.prism", import.meta.url), "utf8"),
   "running-example.props": "E [ F s=3 ]\n",
-    "unknown.prism": example,
+  "unknown.prism": example,
   "untidy.prism": "dtmc\nmodule m\nx : bool;\n[] x->true;\nendmodule\n",
 })) {
   writeFileSync(join(folder, name), text);
@@ -255,7 +255,7 @@ scenario("formatting, renaming and completion work", async () => {
   await code.goTo({ line: 4, column: 11 });
   await code.type(" & rea");
   await eventually(() => code.suggestions(), /^ready/);
-    await code.press("Escape");
+  await code.press("Escape");
   await code.runCommand("File: Revert File");
   await eventually(() => code.line("[]"), "[] x->true;");
 });

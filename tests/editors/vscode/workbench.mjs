@@ -67,7 +67,7 @@ export class Workbench {
     return this.page.keyboard.type(text, { delay: 20 });
   }
 
-    press(key) {
+  press(key) {
     return this.page.keyboard.press(key);
   }
 
@@ -108,7 +108,7 @@ export class Workbench {
     return textOf(this.page.locator(".markers-panel .monaco-list-row"));
   }
 
-    async closeProblems() {
+  async closeProblems() {
     if (await this.page.locator(".markers-panel").isVisible()) {
       await this.press("Control+j");
     }
