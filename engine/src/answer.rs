@@ -3,7 +3,7 @@ use std::fmt;
 use paramata_model::{Budget, Direction, End, Int, Model, Parameter, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation, Union};
 
-use crate::{Caveat, Partition, Path, Quantity};
+use crate::{Caveat, Partition, Path, Quantity, Refusal, Remedy};
 
 /// The valuations of the parameters, within their ranges, that make a question true.
 ///
@@ -39,6 +39,8 @@ pub struct Answer {
     pub method: &'static str,
     /// Whatever limits what it claims.
     pub caveats: Vec<Caveat>,
+    /// The reason in an unsupported `status`, if it is one that a program can act on.
+    pub refusal: Option<Refusal>,
 }
 
 /// How far one parameter can go in a direction while a goal is still reached.
@@ -184,7 +186,14 @@ impl Answer {
             optimum: None,
             method: "",
             caveats: Vec::new(),
+            refusal: None,
         }
+    }
+
+    /// The answer that claims nothing, with the status that this end of the work gives it.
+    pub(crate) fn after(halt: Option<Halt>) -> Answer {
+        let refusal = if let Some(Halt::Refused(refusal)) = &halt { Some(refusal.clone()) } else { None };
+        Answer { refusal, ..Answer::unknown(halt.map_or(Status::Complete, Status::from)) }
     }
 
     /// Whether asking again, with time to spend, would take the work further.
@@ -229,13 +238,20 @@ pub struct Implementation {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {
     Stopped(Stop),
+    /// Something about this model or this formula stands in the way.
     Unsupported(String),
+    Refused(Refusal),
     /// A method met a limit of its own, which no budget lifts. Another method may still do.
     Capped(Cap),
 }
 
 pub(crate) fn unsupported(reason: &str) -> Halt {
     Halt::Unsupported(reason.to_owned())
+}
+
+/// The parameters stand in the way.
+pub(crate) fn too_open(cause: impl Into<String>, remedy: Remedy) -> Halt {
+    Halt::Refused(Refusal::Parameters { cause: cause.into(), remedy })
 }
 
 /// A limit of exact arithmetic.
@@ -271,6 +287,7 @@ impl From<Halt> for Status {
         match halt {
             Halt::Stopped(stop) => Status::Partial(stop),
             Halt::Unsupported(reason) => Status::Unsupported(reason),
+            Halt::Refused(refusal) => Status::Unsupported(refusal.to_string()),
             Halt::Capped(cap) => Status::Unsupported(Caveat::from(cap).clause()),
         }
     }

@@ -23,7 +23,7 @@ pub enum Caveat {
     /// [`Options::seeks_all_faults`](crate::Options::seeks_all_faults) lets the search go on.
     #[non_exhaustive]
     BriefFaultSearch {
-        /// How many symbolic states were searched.
+        /// How many states were searched. In a timed model they are symbolic.
         states: usize,
     },
     /// The parameters' ranges were shrunk, as for [`Partition::is_shrunk`](crate::Partition::is_shrunk).
@@ -74,7 +74,7 @@ impl Caveat {
             }
             Caveat::BriefFaultSearch { states } => format!(
                 "the states may never end, so faults were sought in the first {} only",
-                counted(*states, "symbolic state")
+                counted(*states, "state")
             ),
             Caveat::ShrunkRanges => {
                 "ranges that end at 0 or 1 or leave an end out were shrunk by up to 1e-5, as a \

@@ -36,7 +36,7 @@ pub fn by_corners(model: &Model, budget: &Budget) -> Result<Model, Status> {
 fn copies(command: &Command, model: &Model) -> Result<Vec<Command>, &'static str> {
     let mut bounds = command.branches.iter().flat_map(|branch| branch.weight.bounds());
     if bounds.any(|bound| bound.contains(&|part| matches!(part, Expr::Parameter(_)))) {
-        return Err("the corners of intervals with parameters are unknown; give them values with `--const`");
+        return Err("the corners of intervals with parameters are unknown; give the parameters values");
     } else if !variables_in_weights(command).is_empty() {
         return Err(
             "the corners of intervals that read variables are unknown; write a command for each case",

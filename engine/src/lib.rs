@@ -58,6 +58,7 @@ mod probability;
 mod quantity;
 mod reduction;
 mod refusal;
+mod search;
 mod system;
 
 pub use analysis::{Analysis, Survey, state_graph};
@@ -72,4 +73,4 @@ pub use inspection::{Inspection, Remark, inspect};
 pub use paramata_model as model;
 pub use policy::Rounds;
 pub use quantity::{Partition, Quantity, Region};
-pub use refusal::Refusal;
+pub use refusal::{Refusal, Remedy};

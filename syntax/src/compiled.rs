@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use paramata_model::{Model, Origin, Query, Value, Weight};
+use paramata_model::{Model, Origin, Query, Value};
 use rustc_hash::FxHashMap;
 
 use crate::prism::{Question, Scope};
@@ -125,8 +125,7 @@ impl CompiledModel {
 
     /// Whether some weight is an interval.
     pub fn has_intervals(&self) -> bool {
-        let mut weights = self.model.commands().flat_map(|command| &command.branches).map(|it| &it.weight);
-        *self.has_intervals.get_or_init(|| weights.any(|it| matches!(it, Weight::Between(..))))
+        *self.has_intervals.get_or_init(|| self.model.has_intervals())
     }
 
     /// The value of a constant that properties may use.

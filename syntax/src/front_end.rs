@@ -22,6 +22,11 @@ pub(crate) trait FrontEnd: Sync {
         asked.as_prism()
     }
 
+    /// The tools that read its models too, as advice names them.
+    fn other_tools(&self) -> Option<&'static str> {
+        None
+    }
+
     /// If the language has includes, what finds their paths in a text.
     fn includes(&self) -> Option<fn(&str) -> Vec<Span>> {
         None

@@ -96,6 +96,11 @@ impl Language {
         matches!(self, Language::Csp | Language::Rts)
     }
 
+    /// The tools that read its models too.
+    pub fn other_tools(self) -> Option<&'static str> {
+        self.front_end().other_tools()
+    }
+
     /// Whether its files may include others.
     pub fn has_includes(self) -> bool {
         self.is_model() && self.front_end().includes().is_some()

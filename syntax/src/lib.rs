@@ -31,6 +31,7 @@ mod span;
 mod split;
 mod suggest;
 mod symbols;
+mod temporal;
 mod unit;
 mod valuation;
 

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{Folder, check, example, findings, verdicts};
+use crate::{ENDLESS, Folder, check, example, findings, verdicts};
 
 const COIN: &str = "dtmc\nconst double p;\nconst N;\nmodule m\n  s : [0..N];\n  [] s<N -> [0.2,p] : (s'=s+1) + [0,0.5] : true;\n  [] s=N -> true;\nendmodule\n";
 
@@ -226,4 +226,18 @@ fn shell_completions_know_the_options() {
         let output = std::process::Command::new(crate::BINARY).args(["completions", shell]).output().unwrap();
         assert!(String::from_utf8_lossy(&output.stdout).contains("deny-warnings"), "{shell}");
     }
+}
+
+#[test]
+fn errors_stop_an_export_and_the_model_is_never_overwritten() {
+    let folder =
+        Folder::with(&[("bad.prism", "dtmc module m [] x=1 -> true; endmodule"), ("m.prism", ENDLESS)]);
+    let output = folder.output(&["export", "bad.prism", "--to", "jani", "-o", "bad.jani"]);
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("unknown name `x`"));
+    assert!(!folder.0.path().join("bad.jani").exists());
+    assert_eq!(folder.command(&["export", "m.prism", "--to", "prism", "-o", "./m.prism"]).0, 2);
+    assert_eq!(folder.read("m.prism"), ENDLESS);
+    assert!(folder.output(&["export", "m.prism", "--to", "prism", "-o", "copy.prism"]).status.success());
+    assert!(std::fs::read_to_string(folder.0.path().join("copy.prism")).unwrap().contains("[0.4,0.6]"));
 }

@@ -185,3 +185,14 @@ fn a_search_that_an_unbounded_parameter_keeps_going_advises_a_range_first() {
     );
     assert!(!reason(&["--param", "d in [1,2]"]).contains("@param"));
 }
+
+#[test]
+fn graph_rules_have_hints_hover_and_definitions() {
+    let mut client = Client::start(&[]);
+    client.open("m.ptgts", &(crate::common::models::jobs("1") + "check E [ F exists { j : Job } ];"));
+    assert_eq!(client.settled_hints("m.ptgts"), ["0: ▸ PTGTS · 2 graphs", "4: ✓ true"]);
+    let hover = client.at("textDocument/hover", "m.ptgts", 2, 45).to_string();
+    assert!(hover.contains("Job.age : clock"), "{hover}");
+    let definition = client.at("textDocument/definition", "m.ptgts", 4, 26);
+    assert_eq!(definition["range"]["start"], json!({"line": 0, "character": 32}));
+}

@@ -1,6 +1,5 @@
 //! The built `paramata`, driven as its users drive it.
 
-mod budgets;
 mod client;
 mod command_line;
 #[path = "../common/mod.rs"]
@@ -8,14 +7,11 @@ mod common;
 mod constants;
 mod cursor;
 mod editing;
-mod exchange;
 mod expectations;
 mod formatting;
-mod graphs;
 mod hints;
 mod imitator;
 mod includes;
-mod jani;
 mod lenses;
 #[cfg(target_os = "linux")]
 mod limits;
@@ -25,7 +21,6 @@ mod pairing;
 mod plots;
 mod prefixes;
 mod protocol;
-mod random_rules;
 mod released;
 mod writing;
 
@@ -53,12 +48,16 @@ impl Folder {
     }
 
     fn run(&self, arguments: &[&str]) -> Output {
-        Command::new(BINARY).arg("check").args(arguments).current_dir(self.0.path()).output().unwrap()
+        self.output(&[&["check"], arguments].concat())
+    }
+
+    fn output(&self, arguments: &[&str]) -> Output {
+        Command::new(BINARY).args(arguments).current_dir(self.0.path()).output().unwrap()
     }
 
     /// The exit status and the output of any command.
     fn command(&self, arguments: &[&str]) -> (i32, String) {
-        let output = Command::new(BINARY).args(arguments).current_dir(self.0.path()).output().unwrap();
+        let output = self.output(arguments);
         (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
     }
 

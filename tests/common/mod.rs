@@ -1,5 +1,7 @@
 //! Models and views of the JSON output that the tests of the library and of the binary share.
 
+pub mod models;
+
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;

@@ -1,18 +1,28 @@
 //! Models in memory, checked through `paramata-project`.
 
 mod analysis;
+mod budgets;
 #[path = "../common/mod.rs"]
 mod common;
+mod exchange;
+mod folder;
+mod graphs;
+mod imitator;
+mod jani;
+mod logic;
+mod pairing;
 mod probability;
 mod project;
 mod random_automata;
+mod random_rules;
 mod synthesis;
 mod timed;
 mod warnings;
 
 use std::time::Duration;
 
-use common::{ENDLESS, example, findings, module, verdicts};
+use common::{ENDLESS, example, findings, module, root, verdicts};
+use folder::Folder;
 use paramata_project::engine::model::Method;
 use paramata_project::{ModelReport, Options, Project};
 use serde_json::Value;
@@ -35,6 +45,7 @@ fn options(flags: &[&str]) -> Options {
                 options.method = methods.iter().find(|it| it.0 == name).unwrap().1;
             }
             "--param" => options.ranges.push(value()),
+            "--props" => options.property_file = Some(value().into()),
             "--property" => options.properties.push(value()),
             "--static" => options.is_static = true,
             "--timeout" => options.timeout = Duration::from_secs_f64(value().parse().unwrap()),

@@ -5,12 +5,14 @@
 
 #![warn(missing_docs)]
 
+mod asked;
 mod automata;
 mod budget;
 mod evaluate;
 mod expr;
 mod measure;
 mod network;
+mod normal_form;
 mod number;
 mod path;
 mod polynomial;
@@ -21,6 +23,8 @@ mod rewriting;
 mod script;
 mod synchronisation;
 
+#[doc(hidden)]
+pub use asked::{ActionRelation, Objective, Observer, Preserved, Recurrence, Refinement, RewardBound};
 pub use automata::{Automata, Automaton, Edge, Location};
 pub use budget::{Budget, Cancellation, Stop};
 pub use evaluate::{EvaluationError, Value};

@@ -25,6 +25,9 @@ pub enum Measure {
     /// Bounds to be met and values to be optimised by one and the same scheduler. The [`Optimum`] of an operator that
     /// is compared with a bound plays no part.
     Objectives(Vec<Expr>),
+    /// Whether the step into the state had this action, as a path shows it. No checker takes it.
+    #[doc(hidden)]
+    Performed(String),
 }
 
 impl Measure {
@@ -37,7 +40,7 @@ impl Measure {
             Measure::SteadyState(_, states) => vec![states],
             Measure::Objectives(objectives) => objectives.iter().collect(),
             Measure::Filter(_, value, states) => vec![value, states],
-            Measure::Initial => Vec::new(),
+            Measure::Initial | Measure::Performed(_) => Vec::new(),
         }
     }
 }

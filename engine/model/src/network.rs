@@ -261,6 +261,11 @@ pub enum Composition {
 }
 
 impl Model {
+    /// Whether some weight is an interval.
+    pub fn has_intervals(&self) -> bool {
+        self.commands().flat_map(|it| &it.branches).any(|it| matches!(it.weight, Weight::Between(..)))
+    }
+
     /// Whether its variables and its modules are all there is to it.
     pub fn is_plain_network(&self) -> bool {
         self.processes.is_none() && self.rewriting.is_none() && self.automata.is_none()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Expr, Horizon, UnaryOp};
+use crate::{Expr, Horizon, RewardBound, UnaryOp};
 
 /// A condition on paths.
 ///
@@ -42,6 +42,9 @@ pub enum PathFormula {
         after: Option<Horizon>,
         within: Option<Horizon>,
     },
+    /// An `Until` or a `NestedUntil` whose goal counts only within these bounds. No checker takes it.
+    #[doc(hidden)]
+    Rewarded(Arc<PathFormula>, Arc<[RewardBound]>),
 }
 
 impl PathFormula {
@@ -102,6 +105,13 @@ impl PathFormula {
             }
             PathFormula::Not(inner) => inner.gather_operands(all),
             PathFormula::NestedNext(inner) => inner.gather_operands(all),
+            PathFormula::Rewarded(inner, bounds) => {
+                inner.gather_operands(all);
+                for RewardBound { rewards, least, most } in bounds.iter() {
+                    all.extend(rewards.iter().flat_map(|it| [&it.guard, &it.value]));
+                    all.extend(least.iter().chain(most).map(|it| &it.limit));
+                }
+            }
             PathFormula::All(parts) | PathFormula::Any(parts) => {
                 parts.iter().for_each(|it| it.gather_operands(all))
             }

@@ -1,4 +1,4 @@
-use crate::{Direction, Expr, Rational, Start};
+use crate::{Direction, Expr, Objective, Observer, Preserved, Rational, Refinement, Start};
 
 /// A question about a model. With several initial states it must hold in each.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +44,44 @@ pub enum Query {
     From(Start, Box<Query>),
     /// Part of the answer to a question about the reachable states or the traces of a timed model without intervals.
     Focused(Focus, Box<Query>),
+
+    // No checker takes these. They are hidden for the reason in `asked.rs`.
+    /// Some run takes infinitely many steps, and is infinitely often in each of these sets of states.
+    #[doc(hidden)]
+    Cycle { through: Vec<Expr>, is_non_zeno: bool },
+    /// The least time in which this goal is reached.
+    #[doc(hidden)]
+    Soonest(Expr),
+    /// Valuations that have something in common with this one.
+    #[doc(hidden)]
+    Preserving(Preserved, Vec<Rational>),
+    /// As `Tiles`, where the valuations of a tile have this in common.
+    #[doc(hidden)]
+    TilesPreserving(Preserved),
+    /// No run breaks this rule.
+    #[doc(hidden)]
+    Observed(Observer),
+    /// A player who has the actions with these indices can force the goal.
+    #[doc(hidden)]
+    Controllable { goal: Expr, actions: Vec<usize> },
+    /// Runs and valuations that do and do not meet a question.
+    #[doc(hidden)]
+    Examples(Box<Query>),
+    /// The process has no behaviour that this one lacks.
+    #[doc(hidden)]
+    Refines(Start, Refinement),
+    /// No run ends in infinitely many internal steps; or, if it is timed, in infinitely many steps in bounded time.
+    #[doc(hidden)]
+    DivergenceFree { is_timed: bool },
+    /// No state has two steps with one event.
+    #[doc(hidden)]
+    Deterministic,
+    /// No run ends.
+    #[doc(hidden)]
+    Nonterminating,
+    /// A number about the runs that meet a question.
+    #[doc(hidden)]
+    Measured(Box<Query>, Objective),
 }
 
 /// Which part of an answer is wanted.
@@ -71,14 +109,30 @@ impl Query {
             Query::Invariant { safe, within } => {
                 [safe].into_iter().chain(within.iter().map(|it| &it.limit)).collect()
             }
-            Query::Formula(formula) => vec![formula],
+            Query::Formula(formula)
+            | Query::Soonest(formula)
+            | Query::Controllable { goal: formula, .. }
+            | Query::Preserving(Preserved::Reachability(formula), _)
+            | Query::TilesPreserving(Preserved::Reachability(formula)) => vec![formula],
+            Query::Cycle { through, .. } => through.iter().collect(),
+            Query::Observed(observer) => observer.within.iter().collect(),
+            Query::Measured(query, Objective::Value(_, value)) => [query.expressions(), vec![value]].concat(),
             Query::GoodWithoutBad { good, bad } => vec![good, bad],
-            Query::From(_, query) | Query::Focused(_, query) => query.expressions(),
+            Query::From(_, query)
+            | Query::Focused(_, query)
+            | Query::Examples(query)
+            | Query::Measured(query, _) => query.expressions(),
             Query::DeadlockFree
             | Query::SameTraces(_)
             | Query::SameMoves(_)
             | Query::Tiles
-            | Query::AllStates => Vec::new(),
+            | Query::AllStates
+            | Query::Preserving(..)
+            | Query::TilesPreserving(_)
+            | Query::Refines(..)
+            | Query::DivergenceFree { .. }
+            | Query::Deterministic
+            | Query::Nonterminating => Vec::new(),
         }
     }
 }

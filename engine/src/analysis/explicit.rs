@@ -7,10 +7,11 @@ use paramata_model::*;
 use super::{Analysis, Explored};
 use crate::Status;
 use crate::answer::{Halt, unsupported};
-use crate::check::{Clocked, FAULTY, Induced};
-use crate::explore::{Move, NOWHERE, Node, Space};
+use crate::check::{Clocked, FAULTY, Induced, timed};
+use crate::explore::{Move, NOWHERE, Node};
 use crate::numbered::{self, branch, command, first_states, is_state, numbered, to_expr};
 use crate::reduction::Reduction;
+use crate::search::StateSpace;
 use crate::system::{Catalog, Network};
 
 /// Roughly what a branch takes, in the model and as text.
@@ -29,7 +30,7 @@ impl Analysis {
             return Err(Status::Unsupported(format!("a formula is ill-formed: {defect}")));
         }
         match self.explored.as_mut().map_err(|halt| halt.clone())?.within(budget) {
-            Explored::Timed(timed) => Ok(timed.induced(formulas, limit, budget)?),
+            Explored::Timed(timed) => Ok(timed::induced(timed, formulas, limit, budget)?),
             _ => Err(unsupported("only a timed model with one start has an induced automaton"))?,
         }
     }
@@ -56,7 +57,7 @@ impl Analysis {
             Explored::Processes(_) => Err(unsupported("processes have no probabilities"))?,
         };
         Clocked::new(timed, method)?;
-        let (reduction, ..) = timed.maximum(measure, method)?;
+        let (reduction, ..) = timed::maximum(timed, measure, method)?;
         let (model, goal) = process(&reduction, timed.automaton.catalog(), budget)?;
         let reach = PathFormula::Until { through: Expr::TRUE, goal, after: None, within: None };
         let (scheduler, path) = match reduction.is_complement {
@@ -117,12 +118,13 @@ pub fn state_graph(model: Arc<Model>, limit: usize, budget: &Budget) -> Result<(
     let network = Network::new(model.clone(), budget).map_err(Halt::from)?;
     let room = limit.saturating_mul(4096 + 8 * model.variables.len());
     let capped = if budget.admit(room).is_ok() { budget.clone().with_memory(room) } else { budget.clone() };
-    let space = Space::explore(Box::new(network), &capped);
+    let mut space = StateSpace::new(Box::new(network));
+    space.grow(usize::MAX, &capped);
     let (graph, catalog) = (&space.graph, space.catalog());
     if graph.len() > limit {
         return Err(Status::Unsupported(format!("the model has more than {limit} states")));
-    } else if let Some(stop) = space.stop {
-        return Err(Status::Partial(stop));
+    } else if let Some(halt) = space.halt.clone() {
+        return Err(halt.into());
     }
     // The clocks may keep runs away from a fault.
     let is_timed = model.kind == ModelKind::TimedAutomaton;

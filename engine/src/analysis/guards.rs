@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use paramata_model::{Budget, ModelKind, Origin};
 
 use super::{Analysis, Explored};
-use crate::explore::{Move, Node, Route, Space};
+use crate::explore::{Move, Node, Route};
+use crate::search::StateSpace;
 use crate::system::ShapeId;
 use crate::{Overlap, Path};
 
@@ -39,7 +40,7 @@ impl Analysis {
 }
 
 /// By command, the first of its module that fires beside it, in the first state where any does.
-fn overlapping(space: &Space, modules: usize, budget: &Budget) -> BTreeMap<u32, (u32, Node)> {
+fn overlapping(space: &StateSpace, modules: usize, budget: &Budget) -> BTreeMap<u32, (u32, Node)> {
     let (graph, catalog, mut found) = (&space.graph, space.catalog(), BTreeMap::new());
     // For each module, the last state in which it fires, and the first of its commands that does there.
     let mut firsts: Vec<Option<(Node, u32)>> = vec![None; modules];

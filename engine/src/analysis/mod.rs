@@ -10,21 +10,21 @@ mod survey;
 use std::sync::Arc;
 use std::time::Duration;
 
-use paramata_model::{Budget, Model, ModelKind, Query, Rational, Start, Stop};
+use paramata_model::{Budget, Model, ModelKind, Query, Rational, Stop};
 
 use crate::answer::{Halt, unsupported};
-use crate::check::{self, FAULTY, Faults, Options, Timed, Untimed, normal_form};
+use crate::check::{self, FAULTY, Faults, Options, Timed, Untimed, timed};
 use crate::family::Family;
 use crate::parameters::Sets;
 use crate::system::automata::{AutomataSystem, with_counters_kept};
 use crate::system::graphs::GraphSystem;
 use crate::system::processes::{self, ProcessSystem};
-use crate::system::{self, Network, TimedSystem};
-use crate::{Answer, Finding, Implementation};
+use crate::system::{self, Network, TimedSystem, UntimedSystem};
+use crate::{Answer, Finding, Implementation, Refusal};
 use attempts::{Question, Unfinished};
 pub use explicit::state_graph;
 pub use sketch::{Arrow, Sketch, SketchState, sketch};
-use starts::Starts;
+use starts::{Root, Starts};
 pub use survey::Survey;
 
 const NO_START: &str = "a question about processes must name one";
@@ -36,7 +36,7 @@ const NO_START: &str = "a question about processes must name one";
 pub struct Analysis {
     model: Arc<Model>,
     /// The process that it is about, as a part of the analysis of a model of processes.
-    start: Option<Start>,
+    start: Option<Root>,
     /// Or why exploring could not start.
     explored: Result<Explored, Halt>,
     unfinished: Unfinished,
@@ -56,7 +56,7 @@ impl Analysis {
         Analysis::from_start(model, None, budget)
     }
 
-    fn from_start(model: Arc<Model>, start: Option<Start>, budget: &Budget) -> Analysis {
+    fn from_start(model: Arc<Model>, start: Option<Root>, budget: &Budget) -> Analysis {
         let explored = Explored::new(&model, start.as_ref(), budget);
         Analysis { model, start, explored, unfinished: Unfinished::default(), explained: None }
     }
@@ -85,7 +85,7 @@ impl Analysis {
     pub fn has_fault_for(&self, query: &Query) -> bool {
         match (&self.explored, query) {
             (Ok(Explored::Processes(starts)), Query::From(start, _)) => {
-                starts.explored.iter().any(|(known, analysis)| known == start && analysis.has_fault())
+                starts.explored.iter().any(|(known, analysis)| known.start == *start && analysis.has_fault())
             }
             _ => self.has_fault(),
         }
@@ -95,7 +95,7 @@ impl Analysis {
     /// none has a fault.
     pub fn states(&self) -> Option<usize> {
         match self.explored.as_ref().ok().filter(|it| !it.has_fault())? {
-            Explored::Untimed(untimed) => untimed.space.stop.is_none().then_some(untimed.space.graph.len()),
+            Explored::Untimed(untimed) => untimed.space.graph.is_whole().then_some(untimed.space.graph.len()),
             Explored::Timed(timed) if matches!(Family::of(&self.model), Family::Rules(_)) => {
                 timed.locations()
             }
@@ -106,7 +106,7 @@ impl Analysis {
     /// Why exploring ended early, if that was for lack of budget.
     pub fn stop(&self) -> Option<Stop> {
         match &self.explored {
-            Ok(Explored::Untimed(untimed)) => untimed.space.stop,
+            Ok(Explored::Untimed(untimed)) => untimed.space.stop(),
             Ok(Explored::Timed(timed)) => timed.halt.as_ref().and_then(Halt::stop),
             Ok(Explored::Processes(starts)) => {
                 let stops = starts.explored.iter().filter_map(|(_, analysis)| analysis.stop());
@@ -119,14 +119,18 @@ impl Analysis {
     /// Why exploring could not start or ended early, if no budget would help.
     pub fn obstacle(&self) -> Option<&str> {
         let halt = match &self.explored {
-            Ok(Explored::Untimed(_)) => None,
+            Ok(Explored::Untimed(untimed)) => untimed.space.halt.as_ref(),
             Ok(Explored::Timed(timed)) => timed.halt.as_ref(),
             Ok(Explored::Processes(starts)) => {
                 return starts.explored.iter().find_map(|(_, analysis)| analysis.obstacle());
             }
             Err(halt) => Some(halt),
         };
-        if let Halt::Unsupported(reason) = halt? { Some(reason) } else { None }
+        match halt? {
+            Halt::Unsupported(reason) => Some(reason),
+            Halt::Refused(refusal) => Some(refusal.reason()),
+            _ => None,
+        }
     }
 
     /// Roughly how much memory the explored states take.
@@ -167,14 +171,16 @@ impl Analysis {
 
     /// Like [`answer`](Analysis::answer), with a say in how probabilities are worked out.
     pub fn answer_with(&mut self, query: &Query, options: Options, budget: &Budget) -> Answer {
-        if let Some(refusal) = crate::Refusal::of(query) {
-            return Answer::unknown(crate::Status::Unsupported(refusal.to_string()));
+        if let Some(refusal) = Refusal::of(query, &self.model) {
+            return Answer::after(Some(Halt::Refused(refusal)));
         }
         if let (Ok(Explored::Processes(starts)), Query::From(start, query)) = (&mut self.explored, query) {
-            return starts.analysis(start, budget).answer_with(query, options, budget);
+            let query = &normalised(query);
+            return starts
+                .analysis(start, check::needs_zones(query), budget)
+                .answer_with(query, options, budget);
         }
-        let normal = if let Query::Formula(formula) = query { normal_form(formula) } else { None };
-        let query = normal.as_ref().unwrap_or(query);
+        let query = &normalised(query);
         let question = Question::Query(query.clone(), options);
         if let Some(exact) =
             with_counters_kept(&self.model, &query.expressions()).filter(|_| !self.has_fault())
@@ -195,8 +201,8 @@ impl Analysis {
             }
             let request = check::Request { model: &model, options, budget };
             match explored {
-                Explored::Untimed(untimed) => check::untimed(untimed, query, &request),
-                Explored::Timed(timed) => check::timed(timed, query, &request),
+                Explored::Untimed(untimed) => check::on_states(untimed, query, &request),
+                Explored::Timed(timed) => check::on_zones(timed, query, &request),
                 Explored::Processes(_) => Err(unsupported(NO_START)),
             }
         })
@@ -223,11 +229,11 @@ impl Analysis {
             .ok()
             .filter(|it| !it.has_fault() && valuation.len() == self.model.parameters.len());
         match explored.map(|explored| explored.within(budget)) {
-            Some(Explored::Untimed(untimed)) if untimed.space.stop.is_none() => {
+            Some(Explored::Untimed(untimed)) if untimed.space.graph.is_whole() => {
                 untimed.implementation(&self.model, valuation)
             }
             Some(Explored::Timed(timed)) if self.model.is_plain_network() => {
-                timed.implementation(valuation).or_else(|halt| halt.stop().map_or(Ok(None), Err))
+                timed::implementation(timed, valuation).or_else(|halt| halt.stop().map_or(Ok(None), Err))
             }
             _ => Ok(None),
         }
@@ -244,9 +250,9 @@ impl Analysis {
             let answer = if explored.has_fault() { Err(faulty()) } else { question(explored.within(budget)) };
             if explored.has_fault() { Err(faulty()) } else { answer }
         });
-        let mut answer = answer.unwrap_or_else(|halt| Answer::unknown(halt.into()));
+        let mut answer = answer.unwrap_or_else(|halt| Answer::after(Some(halt)));
         if let Ok(Explored::Untimed(untimed)) = &self.explored {
-            answer.note_search(untimed.space.stop, untimed.space.graph.expanded().len());
+            answer.note_search(untimed.space.stop(), untimed.space.graph.expanded().len());
         }
         answer
     }
@@ -254,26 +260,36 @@ impl Analysis {
 
 /// A model as explorers take it.
 enum Explorable {
-    Untimed(Box<Network>),
+    Untimed(Box<dyn UntimedSystem>),
     Timed(Box<dyn TimedSystem>),
 }
 
 impl Explorable {
     /// A model of processes needs a `start`.
-    fn new(model: &Arc<Model>, start: Option<&Start>, budget: &Budget) -> Result<Explorable, Halt> {
+    fn new(model: &Arc<Model>, start: Option<&Root>, budget: &Budget) -> Result<Explorable, Halt> {
         if model.kind == ModelKind::ContinuousChain {
-            return Err(unsupported("continuous-time chains are not analysed; use PRISM or Storm"));
+            return Err(Halt::Refused(Refusal::ContinuousTime));
         }
         let family = Family::of(model);
-        let of_start =
-            || if let Family::Processes(all) = family { processes::defect(model, all, start?) } else { None };
+        let of_start = || {
+            if let Family::Processes(all) = family {
+                processes::defect(model, all, &start?.start)
+            } else {
+                None
+            }
+        };
         if let Some(defect) = Network::defect(model).or_else(of_start) {
             return Err(Halt::Unsupported(format!("the model is ill-formed: {defect}")));
         }
         Ok(Explorable::Timed(match family {
             Family::Processes(processes) => {
-                let start = start.ok_or_else(|| unsupported(NO_START))?;
-                Box::new(ProcessSystem::new(model.clone(), processes.clone().into(), start.clone()))
+                let Root { start, has_zones } = start.ok_or_else(|| unsupported(NO_START))?;
+                let system =
+                    Box::new(ProcessSystem::new(model.clone(), processes.clone().into(), start.clone()));
+                if !has_zones {
+                    return Ok(Explorable::Untimed(system));
+                }
+                system
             }
             Family::Rules(rules) => Box::new(GraphSystem::new(model.clone(), rules.clone())),
             Family::Automata(automata) => {
@@ -282,21 +298,21 @@ impl Explorable {
             Family::Commands if model.kind == ModelKind::TimedAutomaton => {
                 Box::new(Network::new(model.clone(), budget)?.with_clocks(budget)?)
             }
-            Family::Commands => return Ok(Explorable::Untimed(Network::new(model.clone(), budget)?.into())),
+            Family::Commands => {
+                return Ok(Explorable::Untimed(Box::new(Network::new(model.clone(), budget)?)));
+            }
         }))
     }
 }
 
 impl Explored {
-    fn new(model: &Arc<Model>, start: Option<&Start>, budget: &Budget) -> Result<Explored, Halt> {
+    fn new(model: &Arc<Model>, start: Option<&Root>, budget: &Budget) -> Result<Explored, Halt> {
         if let (Family::Processes(_), None) = (Family::of(model), start) {
             return Ok(Explored::Processes(Starts::new(model.clone())));
         }
         let (explorable, sets) = (Explorable::new(model, start, budget)?, valuations(model, budget)?);
         Ok(match explorable {
-            Explorable::Untimed(network) => {
-                Explored::Untimed(Untimed::explore(*network, sets, budget).into())
-            }
+            Explorable::Untimed(system) => Explored::Untimed(Untimed::explore(system, sets, budget).into()),
             Explorable::Timed(system) => {
                 Explored::Timed(Timed::explore(model.clone(), system, sets, budget)?.into())
             }
@@ -335,6 +351,10 @@ impl Explored {
         }
         self
     }
+}
+
+fn normalised(query: &Query) -> Query {
+    if let Query::Formula(formula) = query { Query::of_formula(formula.clone()) } else { query.clone() }
 }
 
 fn valuations(model: &Model, budget: &Budget) -> Result<Sets, Halt> {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use paramata_model::{Budget, Model, Origin, Start};
 
-use super::{Explorable, valuations};
+use super::{Explorable, Root, valuations};
 use crate::Status;
 use crate::answer::Halt;
 use crate::distribution::Interval;
-use crate::explore::{Automaton, Graph, NOWHERE, Node, Setting, Space, Subsumption, ZoneGraph};
+use crate::explore::{Automaton, Graph, NOWHERE, Node, Setting};
 use crate::policy::Share;
+use crate::search::{Purpose, StateSpace, Subsumption, ZoneGraph};
 use crate::system::Catalog;
 
 /// What exploring may take for each state that is asked for.
@@ -63,18 +64,24 @@ pub fn sketch(
     budget: &Budget,
 ) -> Result<Sketch, Status> {
     let mut sets = valuations(&model, budget)?;
-    match Explorable::new(&model, start, budget)? {
-        Explorable::Untimed(network) => {
+    match Explorable::new(&model, start.map(|it| Root::new(&model, it, false)).as_ref(), budget)? {
+        Explorable::Untimed(system) => {
             let room = limit.saturating_mul(STATE_BYTES + 8 * model.variables.len());
             let capped =
                 if budget.admit(room).is_ok() { budget.clone().with_memory(room) } else { budget.clone() };
-            let space = Space::explore(network, &capped);
+            let mut space = StateSpace::new(system);
+            space.grow(limit, &capped);
+            space
+                .halt
+                .clone()
+                .filter(|it| it.stop().is_none() && space.graph.expanded().is_empty())
+                .map_or(Ok(()), Err)?;
             Ok(draw(&model, &space.graph, space.catalog(), limit, |node| Ok((space.show(node), None)))?)
         }
         Explorable::Timed(system) => {
             let mut automaton = Automaton::new(system, budget)?;
             let settings = vec![Setting::Open; model.parameters.len()];
-            let mut zones = ZoneGraph::new(&automaton, &sets, settings, Subsumption::Equality, None);
+            let mut zones = ZoneGraph::new(&automaton, &sets, settings, Subsumption::Equality, Purpose::All);
             let halt = zones.grow(&mut automaton, &mut sets, limit, &Share::HALF.of(budget)).err();
             halt.filter(|_| zones.graph.expanded().is_empty()).map_or(Ok(()), Err)?;
             let clock =

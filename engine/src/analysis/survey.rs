@@ -4,7 +4,7 @@ use paramata_model::{Budget, Stop};
 
 use super::attempts::Question;
 use super::{Analysis, Explored};
-use crate::check::{Faults, Options};
+use crate::check::{Faults, Options, timed};
 use crate::policy::{GRACE, Share};
 use crate::{Answer, Caveat, Finding, Overlap, Status};
 
@@ -68,8 +68,8 @@ impl Analysis {
 
     pub(super) fn faults(&mut self, inspected: &[Finding], options: Options, budget: &Budget) -> Faults {
         match self.explored.as_mut().map(|explored| explored.within(budget)) {
-            Ok(Explored::Untimed(untimed)) => untimed.findings(inspected),
-            Ok(Explored::Timed(timed)) => timed.findings(inspected, options.seeks_all_faults),
+            Ok(Explored::Untimed(untimed)) => untimed.findings(inspected, options.seeks_all_faults, budget),
+            Ok(Explored::Timed(timed)) => timed::findings(timed, inspected, options.seeks_all_faults),
             Ok(Explored::Processes(starts)) => starts.findings(inspected, options, budget),
             Err(_) => Faults { findings: inspected.to_vec(), caveats: Vec::new() },
         }

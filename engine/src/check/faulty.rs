@@ -14,7 +14,7 @@ use crate::system::Part;
 use crate::{Caveat, Fate, Finding, Flaw, Path, Problem, Reached};
 
 /// How the nodes and routes of a graph are put into words.
-pub(super) trait Scene {
+pub(super) trait StateView {
     fn show(&self, node: Node) -> String;
 
     /// The path along a route to where the move at this position is about to be taken.
@@ -49,14 +49,14 @@ impl Examples {
 /// work short, if anything did.
 pub(super) fn commands(
     context: &mut Context<'_>,
-    scene: &dyn Scene,
+    view: &dyn StateView,
     consistent: Bracket,
     shown: Bracket,
     inspected: &[Finding],
     is_trusted: bool,
 ) -> (Vec<Finding>, Option<Stop>) {
     let mut faulty =
-        Faulty { context, scene, bounds: Bounds::new(Assume::Best, None), findings: BTreeMap::new() };
+        Faulty { context, view, bounds: Bounds::new(Assume::Best, None), findings: BTreeMap::new() };
     let stop = faulty.explain(consistent, shown).err();
     let is_whole = stop.is_none() && faulty.context.graph.is_whole() && is_trusted;
     let fate = if is_whole { Fate::Unreachable } else { Fate::Unknown };
@@ -80,7 +80,7 @@ pub(super) fn with_fate(mut finding: Finding, new: Fate) -> Finding {
 
 struct Faulty<'a, 'b> {
     context: &'a mut Context<'b>,
-    scene: &'a dyn Scene,
+    view: &'a dyn StateView,
     bounds: Bounds,
     findings: BTreeMap<Origin, Finding>,
 }
@@ -117,17 +117,17 @@ impl Faulty<'_, '_> {
         let mut origins = Vec::new();
         for (rank, it) in sighted.iter().enumerate() {
             let is_exact = graph.is_whole() && !self.bounds.has_guessed() || it.reached == SetId::ALL;
-            let has_parameters = self.scene.is_timed() && !self.context.sets.parameters().is_empty();
+            let has_parameters = self.view.is_timed() && !self.context.sets.parameters().is_empty();
             let reached =
                 has_parameters.then(|| Reached { constraint: self.context.sets.text(it.reached), is_exact });
-            let (scene, finding) = (self.scene, self.finding(it.part, fate.clone())?);
+            let (view, finding) = (self.view, self.finding(it.part, fate.clone())?);
             if let Problem::NoDistribution { reached: known, .. } = &mut finding.problem {
                 *known = reached;
             }
             origins.extend(finding.origin);
             if finding.example.is_none() && rank < Route::MAX_EXAMPLES {
                 let budget = &self.context.sets.budget.clone();
-                let path = scene.path(&graph.route_to(it.node), it.position, None, budget);
+                let path = view.path(&graph.route_to(it.node), it.position, None, budget);
                 self.findings.entry(origins[rank]).and_modify(|finding| finding.example = Some(path));
             }
         }
@@ -143,9 +143,9 @@ impl Faulty<'_, '_> {
                 let constraint = constraint.clone();
                 let fate = match solver.escape(self.context, &graph.route_to(it.node), it.position)? {
                     Some(Escape::Branch { source, branch, target }) => Fate::Avoided {
-                        state: self.scene.show(source),
+                        state: self.view.show(source),
                         branch,
-                        target: self.scene.show(target),
+                        target: self.view.show(target),
                         constraint,
                     },
                     Some(Escape::Timing) => Fate::Disabled { valuation: valuation.clone(), constraint },
@@ -160,7 +160,7 @@ impl Faulty<'_, '_> {
     fn record_blamed(&mut self, blamed: BTreeMap<u32, Blame>) -> Result<(), Stop> {
         for Blame { part, valuation, route, position, .. } in blamed.into_values() {
             let budget = &self.context.sets.budget;
-            let path = route.map(|route| self.scene.path(&route, position, Some(&valuation), budget));
+            let path = route.map(|route| self.view.path(&route, position, Some(&valuation), budget));
             let finding = self.finding(part, Fate::Fatal { valuation })?;
             finding.example = finding.example.take().or(path);
         }
@@ -185,7 +185,7 @@ impl Faulty<'_, '_> {
         if !is_faulty.contains(&true) {
             return Ok(sighted);
         }
-        let arrivals = if self.scene.is_timed() { self.bounds.arrivals(self.context)? } else { Vec::new() };
+        let arrivals = if self.view.is_timed() { self.bounds.arrivals(self.context)? } else { Vec::new() };
         for node in graph.expanded() {
             if node.is_multiple_of(1024) {
                 self.context.sets.poll(0)?;

@@ -2,10 +2,10 @@
 
 use paramata_model::{BinaryOp, Budget, Direction, Expr, Filter, Measure, Method, Optimum, Parameter, Value};
 
-use crate::answer::{Halt, unsupported};
+use crate::answer::{Halt, too_open, unsupported};
 use crate::explore::Graph;
 use crate::probability::{Evaluator, Failure, Parametric, Precision, Rows, Source, Task, Weights, evaluate};
-use crate::{Answer, Caveat, Status};
+use crate::{Answer, Caveat, Remedy};
 
 /// How answers are worked out.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,10 +66,7 @@ pub(super) fn answer(
         return evaluate(source, formula, budget);
     }
     let too_deep = || {
-        unsupported(
-            "with parameters a property is one `P` or `R` with no other inside; give the parameters values with \
-             `@const` or `--const`",
-        )
+        too_open("with parameters a property is one `P` or `R` with no other inside", Remedy::Values(None))
     };
     let (measure, threshold) = single_operator(formula, source.initial() == 1).ok_or_else(too_deep)?;
     let mut operands = Evaluator::new(source, Precision::Exact, budget.clone());
@@ -82,7 +79,7 @@ pub(super) fn answer(
                 quantity: Some(quantity),
                 caveats: shrunk(quantity.is_shrunk),
                 method: "parameter lifting",
-                ..Answer::unknown(stop.map_or(Status::Complete, Status::Partial))
+                ..Answer::after(stop.map(Halt::from))
             });
         };
         let (partition, halt) = parametric.partition(op, bound, options.coverage);
@@ -95,7 +92,7 @@ pub(super) fn answer(
             caveats: shrunk(partition.is_shrunk),
             partition: Some(partition),
             method: "parameter lifting and partitioning",
-            ..Answer::unknown(halt.map_or(Status::Complete, Status::from))
+            ..Answer::after(halt)
         })
     };
     source.prepared(measure, &mut operands, &work).map_err(|failure| match failure {

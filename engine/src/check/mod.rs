@@ -6,11 +6,10 @@ mod faulty;
 mod formula;
 mod implementation;
 mod measure;
-mod normal_form;
 mod publish;
 mod reachability;
 mod stepwise;
-mod timed;
+pub(crate) mod timed;
 mod untimed;
 
 use paramata_model::{Budget, Focus, Model, Query};
@@ -20,7 +19,6 @@ use crate::answer::{Halt, unsupported};
 pub(crate) use faulty::Faults;
 use formula::Formula;
 pub use measure::Options;
-pub(crate) use normal_form::normal_form;
 pub(crate) use publish::publish;
 use reachability::Reachability;
 pub use timed::Induced;
@@ -31,14 +29,14 @@ pub(crate) use untimed::Untimed;
 pub(crate) const FAULTY: &str = "the model has errors that show when it runs; fix them first";
 
 /// The first checker that takes a query answers it.
-const UNTIMED: &[Row<Untimed>] = &[row::<_, Reachability>, row::<_, Formula>];
+const UNTIMED: &[Row<Untimed>] = &[Row::of::<Reachability>(), Row::of::<Formula>()];
 const TIMED: &[Row<Timed>] = &[
-    row::<_, Reachability>,
-    row::<_, Formula>,
-    row::<_, GoodWithoutBad>,
-    row::<_, InverseMethod>,
-    row::<_, Tiles>,
-    row::<_, AllStates>,
+    Row::of::<Reachability>(),
+    Row::of::<Formula>(),
+    Row::of::<GoodWithoutBad>(),
+    Row::of::<InverseMethod>(),
+    Row::of::<Tiles>(),
+    Row::of::<AllStates>(),
 ];
 
 /// One kind of question on the explored states `S`.
@@ -57,22 +55,31 @@ pub(crate) struct Request<'a> {
     pub budget: &'a Budget,
 }
 
-type Row<S> = fn(&mut S, &Query, &Request<'_>) -> Option<Result<Answer, Halt>>;
-
-fn row<S, C: Checker<S>>(
-    states: &mut S,
-    query: &Query,
-    request: &Request<'_>,
-) -> Option<Result<Answer, Halt>> {
-    C::take(query).map(|question| question.check(states, request))
+struct Row<S> {
+    takes: fn(&Query) -> bool,
+    check: fn(&mut S, &Query, &Request<'_>) -> Option<Result<Answer, Halt>>,
 }
 
-pub(crate) fn untimed(states: &mut Untimed, query: &Query, request: &Request<'_>) -> Result<Answer, Halt> {
-    let answer = UNTIMED.iter().find_map(|row| row(states, query, request));
+impl<S> Row<S> {
+    const fn of<C: Checker<S>>() -> Row<S> {
+        Row {
+            takes: |query| C::take(query).is_some(),
+            check: |states, query, request| C::take(query).map(|question| question.check(states, request)),
+        }
+    }
+}
+
+/// Whether only a checker of zones could take a query.
+pub(crate) fn needs_zones(query: &Query) -> bool {
+    !UNTIMED.iter().any(|row| (row.takes)(query))
+}
+
+pub(crate) fn on_states(states: &mut Untimed, query: &Query, request: &Request<'_>) -> Result<Answer, Halt> {
+    let answer = UNTIMED.iter().find_map(|row| (row.check)(states, query, request));
     answer.unwrap_or_else(|| Err(refusal(query, "this question is for timed models")))
 }
 
-pub(crate) fn timed(states: &mut Timed, query: &Query, request: &Request<'_>) -> Result<Answer, Halt> {
+pub(crate) fn on_zones(states: &mut Timed, query: &Query, request: &Request<'_>) -> Result<Answer, Halt> {
     const UNSUITED: &str = "the query is ill-formed: its focus does not suit it";
     let (focus, inner) = focused(query);
     let mut named = focus
@@ -85,7 +92,10 @@ pub(crate) fn timed(states: &mut Timed, query: &Query, request: &Request<'_>) ->
     if named.any(|it| *it >= request.model.parameters.len()) || focus.optimum.is_some() && !is_reach {
         return Err(unsupported(UNSUITED));
     }
-    TIMED.iter().find_map(|row| row(states, query, request)).unwrap_or_else(|| Err(refusal(inner, UNSUITED)))
+    TIMED
+        .iter()
+        .find_map(|row| (row.check)(states, query, request))
+        .unwrap_or_else(|| Err(refusal(inner, UNSUITED)))
 }
 
 /// Why no checker takes a query.

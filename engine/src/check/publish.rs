@@ -2,13 +2,12 @@
 
 use paramata_model::Stop;
 
-use crate::answer::Halt;
+use crate::answer::{Halt, too_open};
 use crate::consistency::Bracket;
 use crate::parameters::{SetId, Sets};
-use crate::{Answer, Caveat, Status};
+use crate::{Answer, Caveat, Remedy};
 
-const NOT_LINEAR: &str = "the answer depends on bounds that are not linear in the parameters; give some of \
-    the parameters values with `@const` or `--const`, or narrower ranges with `@param` or `--param`";
+const NOT_LINEAR: &str = "the answer depends on bounds that are not linear in the parameters";
 
 /// `halt` is what ended the exploration early, if anything did.
 pub(crate) fn publish(
@@ -19,27 +18,26 @@ pub(crate) fn publish(
 ) -> Answer {
     let (gap, witness) = sets.with_grace(|sets| (sets.without(outer, inner), sets.sample(inner)));
     let is_capped = stop == Some(Stop::Memory) && sets.has_too_many_supports && gap != Ok(SetId::NONE);
-    let status = match (gap, stop.map(Halt::from).or(halt)) {
-        (Ok(SetId::NONE), _) => Status::Complete,
-        _ if is_capped => Status::Unsupported(Caveat::ManySupports.clause()),
-        (_, Some(halt)) => halt.into(),
-        (Err(stop), None) => Status::Partial(stop),
-        (Ok(_), None) => Status::Unsupported(NOT_LINEAR.to_owned()),
+    let halt = match (gap, stop.map(Halt::from).or(halt)) {
+        (Ok(SetId::NONE), _) => None,
+        _ if is_capped => Some(Halt::Unsupported(Caveat::ManySupports.clause())),
+        (_, Some(halt)) => Some(halt),
+        (Err(stop), None) => Some(stop.into()),
+        (Ok(_), None) => Some(too_open(NOT_LINEAR, Remedy::SomeValues)),
     };
     let holds = (inner != SetId::NONE || outer == SetId::NONE).then_some(inner != SetId::NONE);
     let inner = sets.publish(inner);
-    let outer = if status == Status::Complete { inner.clone() } else { sets.publish(outer) };
-    let is_enough = is_abandoned && holds.is_some() && status == Status::Partial(Stop::Time);
+    let outer = if halt.is_none() { inner.clone() } else { sets.publish(outer) };
+    let is_enough = is_abandoned && holds.is_some() && halt == Some(Stop::Time.into());
     Answer {
         caveats: Vec::from_iter(
             is_enough.then_some(Caveat::ManyParameters).or(is_capped.then_some(Caveat::ManySupports)),
         ),
-        status,
         holds,
         inner,
         outer,
         witness: witness.ok().flatten(),
         method,
-        ..Answer::unknown(Status::Complete)
+        ..Answer::after(halt)
     }
 }

@@ -64,8 +64,8 @@ impl Checker<Untimed> for Reachability {
         Reachability::new(query)
     }
 
-    fn check(self, untimed: &mut Untimed, _: &Request<'_>) -> Result<Answer, Halt> {
-        untimed.answer(&self)
+    fn check(self, untimed: &mut Untimed, request: &Request<'_>) -> Result<Answer, Halt> {
+        untimed.answer(&self, request.budget)
     }
 }
 

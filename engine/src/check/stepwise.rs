@@ -10,14 +10,15 @@ use super::untimed::last_step;
 use crate::Answer;
 use crate::answer::{Halt, unsupported};
 use crate::consistency::{Assume, Context, Solver};
-use crate::explore::{Graph, Node, Space};
+use crate::explore::{Graph, Node};
 use crate::parameters::{SetId, Sets};
 use crate::probability::{
-    Earnings, Evaluator, Failure, Ledger, Product, Rows, Scheduler, Source, Task, Values, Weights,
+    Evaluator, Failure, Product, RewardVector, Rewards, Rows, Scheduler, Source, Task, Values, Weights,
 };
+use crate::search::StateSpace;
 
 pub(super) struct Stepwise<'a> {
-    space: &'a Space,
+    space: &'a StateSpace,
     /// The graph to solve, if implementations must keep away from some states of the space's own.
     pruned: Option<Graph>,
     weights: Weights,
@@ -27,7 +28,7 @@ pub(super) struct Stepwise<'a> {
 impl<'a> Stepwise<'a> {
     pub fn new(
         model: &Model,
-        space: &'a Space,
+        space: &'a StateSpace,
         formula: &Expr,
         sets: &mut Sets,
     ) -> Result<Stepwise<'a>, Halt> {
@@ -36,7 +37,7 @@ impl<'a> Stepwise<'a> {
             space.graph.floor(None) == SetId::ALL
                 && look_ahead(formula).is_some_and(|steps| space.covers(steps))
         };
-        space.stop.filter(|_| !is_enough()).map_or(Ok(()), Err)?;
+        space.halt.clone().filter(|_| !is_enough()).map_or(Ok(()), Err)?;
         let (graph, catalog, budget) = (&space.graph, space.catalog(), &sets.budget.clone());
         let show = |node| Some(space.show(node));
         let (pruned, weights) = match Weights::new((model, graph, catalog), show, Product::OfBounds, budget) {
@@ -100,7 +101,7 @@ impl<'a> Stepwise<'a> {
                     RewardFormula::Instantaneous(steps) => {
                         let last =
                             (0..graph.len()).map(|it| earnings.of_node(it).cloned().unwrap_or_default());
-                        Task::earned_in(scheduler, count(steps)?, Earnings::default(), last.collect())
+                        Task::earned_in(scheduler, count(steps)?, Rewards::default(), last.collect())
                     }
                     _ => Err(unsupported("this kind of reward is not computed"))?,
                 };
@@ -151,9 +152,9 @@ impl<'a> Stepwise<'a> {
         Ok(self.space.satisfying(condition, &operands.budget)?.map_err(|(_, error)| error)?)
     }
 
-    fn earnings(&self, rewards: &[Reward], budget: &Budget) -> Result<Earnings, Halt> {
+    fn earnings(&self, rewards: &[Reward], budget: &Budget) -> Result<Rewards, Halt> {
         let (graph, catalog) = (&self.space.graph, self.space.catalog());
-        let (mut nodes, mut moves) = (Ledger::default(), Ledger::default());
+        let (mut nodes, mut moves) = (RewardVector::default(), RewardVector::default());
         for reward in rewards {
             let ledger = if reward.action.is_some() { &mut moves } else { &mut nodes };
             let holds = self.space.satisfying(&reward.guard, budget)?.map_err(|(_, error)| error)?;
@@ -181,7 +182,7 @@ impl<'a> Stepwise<'a> {
                 }
             }
         }
-        Earnings::new(nodes, moves)
+        Rewards::new(nodes, moves)
     }
 }
 

@@ -1,17 +1,20 @@
 //! Questions about a model without clocks.
 
+use std::time::{Duration, Instant};
+
 use paramata_model::{Budget, Expr, Horizon, Model, Rational, Stop};
 
 use super::Reachability;
-use super::faulty::{self, Examples, Faults, Scene};
+use super::faulty::{self, Examples, Faults, StateView};
 use super::implementation::Builder;
 use super::publish::publish;
 use crate::answer::Halt;
 use crate::consistency::{self, Assume, Bounds, Bracket, Context, Solver, Solvers, Target};
-use crate::explore::{Graph, Node, Route, Space};
+use crate::explore::{Graph, Node, Route};
 use crate::parameters::{SetId, Sets};
-use crate::policy::Share;
-use crate::system::Network;
+use crate::policy::{self, Share, UNBOUNDED_FAULT_SEARCH};
+use crate::search::StateSpace;
+use crate::system::UntimedSystem;
 use crate::{Answer, Caveat, Finding, Implementation, Path, Problem, Status};
 
 const BACKWARD: &str = "a greatest fixed point over the states, in exact arithmetic";
@@ -23,39 +26,65 @@ const EXPLORATION_MEMORY: u32 = 45;
 /// The expanded nodes in the first prefix of a graph, and the factor by which each prefix exceeds the last.
 const FIRST_PREFIX: usize = 256;
 const PREFIX_GROWTH: usize = 16;
+/// The factor by which the graph of a lazy system grows when a question needs more of it.
+const STAGE_GROWTH: usize = 3;
 
 pub(crate) struct Untimed {
-    pub space: Space,
+    pub space: StateSpace,
     pub sets: Sets,
     solvers: Solvers,
     /// What earlier attempts have proved of the model's consistency.
     proved: Bracket,
-}
-
-fn for_exploring(budget: &Budget) -> Budget {
-    Share::HALF.of(budget).memory_share(EXPLORATION_MEMORY)
+    /// How long a lazy system has been searched for faults.
+    searched: Duration,
 }
 
 impl Untimed {
-    pub fn explore(network: Network, sets: Sets, budget: &Budget) -> Untimed {
-        let space = Space::explore(Box::new(network), &for_exploring(budget));
-        let mut untimed = Untimed { space, sets, solvers: Solvers::default(), proved: Bracket::UNKNOWN };
-        untimed.set_floor();
+    pub fn explore(system: Box<dyn UntimedSystem>, sets: Sets, budget: &Budget) -> Untimed {
+        let (space, solvers) = (StateSpace::new(system), Solvers::default());
+        let mut untimed =
+            Untimed { space, sets, solvers, proved: Bracket::UNKNOWN, searched: Duration::ZERO };
+        match untimed.space.system.is_lazy() {
+            true => untimed.seek_faults(false, &Share::Aid.of(budget)),
+            false => untimed.grow(usize::MAX, &Share::HALF.of(budget)),
+        }
         untimed
     }
 
     /// Goes on with the work that lacked time.
     pub fn resume(&mut self, budget: &Budget) {
         self.proved = self.proved.tightened(self.solvers.resume(), &mut self.sets).resumed();
-        if self.space.resume(&for_exploring(budget)) {
-            self.solvers = Solvers::default();
-            self.set_floor();
+        let lacked_time = self.space.halt.take_if(|halt| halt.stop() == Some(Stop::Time)).is_some();
+        if lacked_time && !self.space.system.is_lazy() {
+            self.grow(usize::MAX, &Share::HALF.of(budget));
+        }
+    }
+
+    fn grow(&mut self, limit: usize, budget: &Budget) {
+        self.space.grow(limit, &budget.memory_share(EXPLORATION_MEMORY));
+        self.solvers = Solvers::default();
+        self.set_floor();
+    }
+
+    /// Whether there are states that nothing has needed so far.
+    fn can_grow(&self) -> bool {
+        self.space.halt.is_none() && !self.space.graph.is_whole()
+    }
+
+    /// Unless all faults are wanted, a lazy system gets an amount of work that does not grow with the budget.
+    fn seek_faults(&mut self, seeks_all: bool, budget: &Budget) {
+        let left = UNBOUNDED_FAULT_SEARCH.saturating_sub(self.searched);
+        if self.can_grow() && (seeks_all || !left.is_zero()) {
+            let (start, brief) = (Instant::now(), policy::capped(budget, left).filter(|_| !seeks_all));
+            self.grow(usize::MAX, brief.as_ref().unwrap_or(budget));
+            self.searched += start.elapsed();
+            self.space.halt.take_if(|halt| brief.is_some() && halt.stop() == Some(Stop::Time));
         }
     }
 
     fn set_floor(&mut self) {
         let Untimed { space, sets, .. } = self;
-        if let Some(all) = space.system.all_distributions().filter(|_| space.stop.is_some()) {
+        if let Some(all) = space.system.all_distributions().filter(|_| !space.graph.is_whole()) {
             let floor = Bounds::new(Assume::Worst, None).all_admissible(sets, space.catalog(), all);
             space.graph.set_floor(floor.unwrap_or(space.graph.floor(None)), Vec::new());
         }
@@ -76,7 +105,7 @@ impl Untimed {
     }
 
     fn publish(&mut self, bracket: Bracket, method: &'static str) -> Answer {
-        publish(&mut self.sets, bracket, self.space.stop.map(Halt::from), method)
+        publish(&mut self.sets, bracket, self.space.halt.clone(), method)
     }
 
     fn consistent(&mut self) -> Bracket {
@@ -94,10 +123,22 @@ impl Untimed {
         self.publish(bracket, FORWARD)
     }
 
-    pub(super) fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
+    pub(super) fn answer(&mut self, question: &Reachability, budget: &Budget) -> Result<Answer, Halt> {
+        loop {
+            let answer = self.answer_so_far(question)?;
+            if answer.status == Status::Complete || !self.can_grow() || self.has_fault() {
+                return Ok(answer);
+            }
+            let limit = (self.space.graph.expanded().len() * STAGE_GROWTH).max(FIRST_PREFIX);
+            self.grow(limit, &Share::Main.of(budget));
+            self.sets.budget = budget.beside(self.space.bytes());
+        }
+    }
+
+    fn answer_so_far(&mut self, question: &Reachability) -> Result<Answer, Halt> {
         // A graph that is cut off is as large as the budget allowed, and what settles the question may lie near its start.
         let most =
-            if self.space.stop.is_some() { self.space.graph.expanded().len() / PREFIX_GROWTH } else { 0 };
+            if self.space.graph.is_whole() { 0 } else { self.space.graph.expanded().len() / PREFIX_GROWTH };
         let sizes = std::iter::successors(Some(FIRST_PREFIX), |size| size.checked_mul(PREFIX_GROWTH));
         for size in sizes.take_while(|size| *size <= most) {
             let budget = Share::Aid.of(&self.sets.budget);
@@ -168,7 +209,10 @@ impl Untimed {
         Ok(Some(Builder::new(model, &chain, context).finish(|node| self.space.show(node))))
     }
 
-    pub fn findings(&mut self, inspected: &[Finding]) -> Faults {
+    pub fn findings(&mut self, inspected: &[Finding], seeks_all: bool, budget: &Budget) -> Faults {
+        self.seek_faults(seeks_all, &Share::Main.of(budget));
+        let states = self.space.graph.expanded().len();
+        let brief = (self.can_grow() && !self.has_fault()).then_some(Caveat::BriefFaultSearch { states });
         let consistent = self.consistent();
         let (space, has_fault) = (&self.space, self.has_fault());
         let path_to = |node| space.spell(&space.graph.route_to(node));
@@ -195,7 +239,7 @@ impl Untimed {
         let (commands, stop) =
             faulty::commands(&mut context, space, consistent, consistent, inspected, !has_fault);
         findings.extend(commands);
-        Faults { findings, caveats: Vec::from_iter(stop.map(Caveat::UnexplainedFaults)) }
+        Faults { findings, caveats: brief.into_iter().chain(stop.map(Caveat::UnexplainedFaults)).collect() }
     }
 }
 
@@ -211,9 +255,9 @@ pub(super) fn last_step(Horizon { limit, included }: &Horizon) -> Result<Option<
     Ok(limit.numerator().to_i64().map_or(u64::MAX, i64::unsigned_abs).checked_sub(u64::from(!included)))
 }
 
-impl Scene for Space {
+impl StateView for StateSpace {
     fn show(&self, node: Node) -> String {
-        Space::show(self, node)
+        StateSpace::show(self, node)
     }
 
     fn path(&self, route: &Route, _: usize, _: Option<&[Rational]>, _: &Budget) -> Path {

@@ -144,7 +144,7 @@ impl Solvers {
         bracket.is_abandoned = is_late && !is_solved;
         let outer = bracket.note(context.with_grace(|context| self.best.initial_value(context)));
         bracket.outer = outer.unwrap_or(SetId::ALL);
-        debug_assert!(lies_within(some, bracket.outer, context.sets));
+        assert!(lies_within(some, bracket.outer, context.sets));
         if !is_solved && some != SetId::NONE {
             bracket.inner = some;
         } else if !is_solved {
@@ -206,7 +206,7 @@ impl Solvers {
         bracket.is_abandoned |= is_late && !is_all;
         self.has_abandoned |= bracket.is_abandoned;
         if is_all {
-            debug_assert!(lies_within(some, found, context.sets));
+            assert!(lies_within(some, found, context.sets));
             bracket.outer = found;
         }
         bracket.inner = match self.is_certain(context) || found == SetId::NONE {

@@ -12,13 +12,13 @@ use super::eliminate::{Equation, affordable, solve};
 use super::number::outcome_values;
 use super::plan::{Known, Plan};
 use super::row::weighted;
-use super::{Earnings, Process, Scheduler};
+use super::{Process, Rewards, Scheduler};
 use crate::answer::Halt;
 
 struct Block<'a> {
     process: Process<'a>,
     plan: &'a Plan,
-    earnings: &'a Earnings,
+    earnings: &'a Rewards,
     units: Range<usize>,
     /// The move that each unit takes, and the distribution of each move.
     taken: Vec<usize>,
@@ -29,7 +29,7 @@ struct Block<'a> {
 pub(super) fn solve_exactly(
     process: Process<'_>,
     plan: &Plan,
-    earnings: &Earnings,
+    earnings: &Rewards,
     budget: &Budget,
 ) -> Result<Vec<Rational>, Halt> {
     let mut values: Vec<Rational> = plan.known.iter().map(|it| i32::from(*it == Known::One).into()).collect();
@@ -60,7 +60,7 @@ impl<'a> Block<'a> {
     fn new(
         process: Process<'a>,
         plan: &'a Plan,
-        earnings: &'a Earnings,
+        earnings: &'a Rewards,
         units: Range<usize>,
         budget: &Budget,
     ) -> Result<Block<'a>, Stop> {

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use paramata_model::{Budget, Stop};
 
-use super::earnings::Priced;
 use super::number::{Enclosure, greater, lesser};
 use super::plan::{Known, Plan};
-use super::{Earnings, Process};
+use super::rewards::Priced;
+use super::{Process, Rewards};
 
 /// A block up to this size is small: exact arithmetic can solve it whatever its shape.
 pub(super) const SMALL_BLOCK: usize = 3000;
@@ -41,7 +41,7 @@ struct Iteration<'a> {
 pub(super) fn iterate(
     process: Process<'_>,
     plan: &Plan,
-    earnings: &Earnings,
+    earnings: &Rewards,
     (tolerance, patience): Effort,
     budget: &Budget,
 ) -> (Vec<Enclosure>, Option<Shortfall>) {

@@ -5,7 +5,6 @@
 //! and so encloses it; where that is too coarse it is found in exact arithmetic.
 
 mod components;
-mod earnings;
 mod eliminate;
 mod estimate;
 mod exact;
@@ -18,6 +17,7 @@ mod partition;
 mod plan;
 mod qualitative;
 mod refusal;
+mod rewards;
 mod row;
 mod rows;
 mod task;
@@ -26,11 +26,11 @@ use paramata_model::Direction;
 
 use crate::explore::Graph;
 pub(crate) use components::end_components;
-pub(crate) use earnings::{Earnings, Ledger};
 pub(crate) use estimate::Estimate;
 pub(crate) use formula::{Evaluator, Failure, Source, evaluate};
 pub(crate) use parametric::Parametric;
 pub(crate) use qualitative::recurrent;
+pub(crate) use rewards::{RewardVector, Rewards};
 use row::Row;
 pub(crate) use rows::{Product, Rows, Weights, corners, tightened};
 pub(crate) use task::{Precision, Task, Values};

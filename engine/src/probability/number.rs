@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use paramata_model::{Direction, Rational};
 
-use super::earnings::Priced;
+use super::rewards::Priced;
 use super::row::weighted;
 use super::{Process, Row, Scheduler};
 use crate::explore::Node;

@@ -8,9 +8,9 @@ use super::iterate::Effort;
 use super::lifting::{MAX_POINTS, Ranges, degrees, hull};
 use super::rows::Weight;
 use super::{Estimate, Row, Rows, Task, Weights};
-use crate::answer::Halt;
+use crate::answer::{Halt, too_open};
 use crate::explore::Graph;
-use crate::parallel;
+use crate::{Remedy, parallel};
 
 pub(super) const LIFTING: Effort = (1e-5, [1500, usize::MAX]);
 const SAMPLING: Effort = (1e-3, [300, usize::MAX]);
@@ -51,8 +51,7 @@ impl<'a> Parametric<'a> {
     ) -> Result<Parametric<'a>, Halt> {
         let (mut whole, mut is_shrunk) = (Vec::new(), false);
         for parameter in parameters {
-            let unbounded =
-                || Halt::Unsupported(format!("give `{}` a range with `@param` or `--param`", parameter.name));
+            let unbounded = || too_open(format!("`{}` has no bounded range", parameter.name), Remedy::Ranges);
             let (low, high) = parameter.low.as_ref().zip(parameter.high.as_ref()).ok_or_else(unbounded)?;
             let margin = Rational::new(1, 100_000).min((&high.value - &low.value) / Rational::from(10));
             let range = [
@@ -73,9 +72,7 @@ impl<'a> Parametric<'a> {
         let points =
             |outcomes| degrees(outcomes).values().fold(1, |all: usize, it| all.saturating_mul(it + 1));
         if this.polynomials().any(|(_, outcomes)| points(outcomes) > MAX_POINTS) {
-            return Err(Halt::Unsupported(
-                "one move has too many parameters; give some of them values".to_owned(),
-            ));
+            return Err(too_open("one move has too many parameters", Remedy::SomeValues));
         }
         let relevant = this.polynomials().filter(|(index, _)| this.relevant.contains(index));
         let occurring: BTreeSet<usize> =

@@ -7,8 +7,8 @@ use paramata_model::{BinaryOp, Direction, Rational, Stop, Value};
 use super::Estimate;
 use super::lifting::{Ranges, degrees};
 use super::parametric::{LIFTING, PATIENT, Parametric, Validity, halves, width};
-use crate::answer::Halt;
-use crate::{Partition, Quantity, Region, parallel};
+use crate::answer::{Halt, too_open};
+use crate::{Partition, Quantity, Region, Remedy, parallel};
 
 /// How many boxes are split to tighten each bound on a value.
 const REFINEMENTS: usize = 60;
@@ -131,9 +131,7 @@ impl Parametric<'_> {
     /// Bounds on the value over the box, and what kept them from being tightened. The part that sets each is split.
     pub fn range(&self) -> Result<(Quantity, Option<Stop>), Halt> {
         if self.validity(&self.whole)? != Validity::All {
-            let reason =
-                "some valuations make a probability 0 or less; narrow the ranges with `@param` or `--param`";
-            return Err(Halt::Unsupported(reason.to_owned()));
+            return Err(too_open("some valuations make a probability 0 or less", Remedy::Ranges));
         }
         let bound =
             |ranges: Ranges, side| Ok::<_, Stop>((self.outermost(&ranges, side, LIFTING)?, ranges, side));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::components::{components, end_components};
 use super::qualitative::Attractor;
-use super::{Earnings, Process, Scheduler};
+use super::{Process, Rewards, Scheduler};
 use crate::explore::{NOWHERE, Node};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +58,7 @@ impl Plan {
     pub fn reward(
         process: Process<'_>,
         goal: &[bool],
-        earnings: &Earnings,
+        earnings: &Rewards,
         roots: Range<Node>,
         budget: &Budget,
     ) -> Result<Plan, Stop> {
@@ -77,7 +77,7 @@ impl Plan {
         Process { graph, rows, scheduler }: Process<'_>,
         known: Vec<Known>,
         attractor: Attractor,
-        earnings: Option<&Earnings>,
+        earnings: Option<&Rewards>,
         roots: Range<Node>,
         budget: &Budget,
     ) -> Result<Plan, Stop> {

@@ -7,7 +7,6 @@ use crate::system::{Catalog, Part, ShapeId};
 
 /// The most weights of a command that a reason spells out.
 const MAX_LISTED: usize = 6;
-const GIVE_VALUES: &str = "give the parameters values with `@const` or `--const`";
 
 /// What keeps the outcomes of a move with parameters from being polynomials that always sum to 1, if anything does.
 /// `state` shows a state with that move, if it can.
@@ -23,10 +22,7 @@ pub(super) fn refusal(
         format!("{}{}", command(model, catalog, part), state.unwrap_or_default())
     };
     if let Some((part, _)) = parts().find(|(_, it)| it.opaque) {
-        return Some(format!(
-            "a probability of {} is no polynomial in the parameters; {GIVE_VALUES}",
-            place(part)
-        ));
+        return Some(format!("a probability of {} is no polynomial in the parameters", place(part)));
     }
     let (parametric, _) = parts().find(|(_, it)| has_parameters(it))?;
     let names: Vec<&str> = model.parameters.iter().map(|it| it.name.as_str()).collect();
@@ -35,20 +31,18 @@ pub(super) fn refusal(
     if let Some((part, it)) = with_intervals.min_by_key(|(_, it)| !has_parameters(it)) {
         let (place, weights) = (place(part), weights(it, &names));
         return Some(if has_parameters(it) {
-            format!("{place} has both intervals and parameters, in `{weights}`; {GIVE_VALUES}")
+            format!("{place} has both intervals and parameters, in `{weights}`")
         } else {
             let partner = command(model, catalog, parametric);
             format!(
-                "{place} has intervals, in `{weights}`, and fires together with {partner}, which has parameters; \
-                 {GIVE_VALUES}"
+                "{place} has intervals, in `{weights}`, and fires together with {partner}, which has parameters"
             )
         });
     }
     let sum = |it: &Distribution| it.intervals.iter().fold(Polynomial::ZERO, |sum, it| &sum + &it.lower);
     let (part, it) = parts().find(|(_, it)| sum(it) != Rational::ONE.into())?;
     Some(format!(
-        "the probabilities of {} sum to {}, which is not always 1; write the last as 1 minus the others, or \
-         {GIVE_VALUES}",
+        "the probabilities of {} sum to {}, which is not always 1 as it would be with the last written as 1 minus the others",
         place(part),
         sum(it).show(&names)
     ))

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Row;
 use super::refusal::refusal;
-use crate::answer::Halt;
+use crate::Remedy;
+use crate::answer::{Halt, too_open};
 use crate::distribution::Distribution;
 use crate::explore::{Graph, NOWHERE, Node};
 use crate::system::{CERTAIN, Catalog, DistributionId, ShapeId};
@@ -60,7 +61,7 @@ impl Rows {
         } else if row.support.len() > MAX_CORNERS.ilog2() as usize {
             return Err(Halt::Unsupported("a move has too many branches whose lower bound is 0".to_owned()));
         }
-        debug_assert_eq!(row.direction, Direction::Max);
+        assert_eq!(row.direction, Direction::Max);
         let outcomes: Vec<Node> = (0..=row.support.last().map_or(0, |last| *last as Node)).collect();
         let members = |set: usize| -> Vec<usize> {
             row.support.iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1).map(|(_, it)| *it).collect()
@@ -110,7 +111,7 @@ impl Weights {
             let index = *known.entry(key.clone()).or_insert(all.len() as u32);
             if index as usize == all.len() {
                 if let Some(reason) = refusal(model, catalog, shape, || show(node?)) {
-                    return Err(Halt::Unsupported(reason));
+                    return Err(too_open(reason, Remedy::Values(None)));
                 }
                 let parts: Vec<&Distribution> = key.iter().map(|id| &*catalog.distributions[*id]).collect();
                 all.push(

@@ -9,7 +9,7 @@ use super::exact::solve_exactly;
 use super::iterate::{Effort, Shortfall, iterate};
 use super::number::{Enclosure, Number};
 use super::plan::{Known, Plan};
-use super::{Earnings, Estimate, Process, Rows, Scheduler};
+use super::{Estimate, Process, Rewards, Rows, Scheduler};
 use crate::answer::Halt;
 use crate::explore::{Graph, Node};
 
@@ -27,7 +27,7 @@ pub(crate) enum Precision {
 pub(crate) struct Task {
     scheduler: Scheduler,
     start: Start,
-    earnings: Earnings,
+    earnings: Rewards,
     /// A number of steps, and the nodes that take them. The others keep their value, or else get 0.
     phases: Vec<(u64, Vec<bool>, Others)>,
     is_probability: bool,
@@ -63,7 +63,7 @@ enum Numbers {
 
 impl Task {
     fn new(scheduler: Scheduler, start: Start, is_probability: bool) -> Task {
-        let earnings = Earnings::default();
+        let earnings = Rewards::default();
         Task { scheduler, start, earnings, phases: Vec::new(), is_probability, is_complement: false }
     }
 
@@ -94,7 +94,7 @@ impl Task {
     pub fn earned_until(
         (graph, rows, scheduler): (&Graph, &Rows, Scheduler),
         goal: &[bool],
-        earnings: Earnings,
+        earnings: Rewards,
         roots: Range<Node>,
         budget: &Budget,
     ) -> Result<Task, Halt> {
@@ -107,7 +107,7 @@ impl Task {
     }
 
     /// The expectation of what some steps earn, plus the `last` value of the node where they end.
-    pub fn earned_in(scheduler: Scheduler, steps: u64, earnings: Earnings, last: Vec<Rational>) -> Task {
+    pub fn earned_in(scheduler: Scheduler, steps: u64, earnings: Rewards, last: Vec<Rational>) -> Task {
         let phases = vec![(steps, vec![true; last.len()], Others::Keep)];
         Task { earnings, phases, ..Task::new(scheduler, Start::Given(last), false) }
     }

@@ -13,10 +13,11 @@ use rustc_hash::FxHashMap;
 use super::divergence::{doomed, safe_guard};
 use super::{Reduction, loose_timelock, never_diverges};
 use crate::answer::Halt;
-use crate::explore::{Frame, Graph, Jump, NOWHERE, Node, Place};
+use crate::explore::{Graph, NOWHERE, Node};
 use crate::interner::Interner;
 use crate::parameters::SetId;
 use crate::probability::Rows;
+use crate::search::{Frame, Jump, Place};
 use crate::system::{CERTAIN, ShapeId};
 
 type ZoneId = u32;

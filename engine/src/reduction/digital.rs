@@ -9,15 +9,16 @@ use paramata_sets::Difference;
 
 use super::{Reduction, loose_timelock, never_diverges};
 use crate::answer::Halt;
-use crate::explore::{Frame, Graph, NOWHERE, Node, Place, StateStore};
+use crate::explore::{Graph, NOWHERE, Node, StateStore};
 use crate::parameters::SetId;
 use crate::probability::{Rows, recurrent};
+use crate::search::{Frame, Place};
 use crate::system::CERTAIN;
 
 pub(crate) const DIGITAL: &str = "digital clocks";
 
 /// The states with whole clock values. A move of the shape [`CERTAIN`] lets one tick pass.
-pub(crate) struct Ticking<'a> {
+pub(crate) struct DigitalClocks<'a> {
     frame: &'a Frame,
     /// The frame's units in one tick, which divide every limit.
     tick: i64,
@@ -56,16 +57,16 @@ pub(super) fn reduce(
     budget: &Budget,
 ) -> Result<Reduction, Halt> {
     let is_complement = scheduler == Direction::Min;
-    let ticking = Ticking::new(frame, rows, is_complement, budget)?;
+    let digital = DigitalClocks::new(frame, rows, is_complement, budget)?;
     let last = frame.deadline.and_then(|it| it.bound.parts());
-    let last = last.map(|(limit, is_strict)| (limit - i64::from(is_strict)).div_euclid(ticking.tick));
-    let is_open = |state: Node| ticking.place(state).is_passable && !ticking.is_goal(state);
+    let last = last.map(|(limit, is_strict)| (limit - i64::from(is_strict)).div_euclid(digital.tick));
+    let is_open = |state: Node| digital.place(state).is_passable && !digital.is_goal(state);
     let mut safe = Vec::new();
     if is_complement && last.is_none() {
         safe = recurrent(
-            &ticking.graph,
+            &digital.graph,
             rows,
-            ticking.graph.expanded().map(is_open).collect(),
+            digital.graph.expanded().map(is_open).collect(),
             CERTAIN,
             budget,
         )?;
@@ -73,16 +74,21 @@ pub(super) fn reduce(
     let is_reached = |state: Node, ticks: i64| match last {
         Some(last) if ticks > last => Some(false),
         _ if safe.get(state as usize) == Some(&true) => Some(false),
-        _ => (!is_open(state)).then(|| ticking.is_goal(state)),
+        _ => (!is_open(state)).then(|| digital.is_goal(state)),
     };
     let settled = |state, ticks| is_reached(state, ticks).map(|is_reached| is_reached != is_complement);
-    let Unrolled { graph, goal, .. } = ticking.unrolled(last.is_some(), settled, budget)?;
+    let Unrolled { graph, goal, .. } = digital.unrolled(last.is_some(), settled, budget)?;
     Ok(Reduction { graph, goal, is_complement, method: DIGITAL })
 }
 
-impl<'a> Ticking<'a> {
+impl<'a> DigitalClocks<'a> {
     /// A scheduler who `shuns` the goal must let time pass, and so keep away from where it stops.
-    pub fn new(frame: &'a Frame, rows: &Rows, shuns: bool, budget: &Budget) -> Result<Ticking<'a>, Halt> {
+    pub fn new(
+        frame: &'a Frame,
+        rows: &Rows,
+        shuns: bool,
+        budget: &Budget,
+    ) -> Result<DigitalClocks<'a>, Halt> {
         if let Some(obstacle) = obstacle(frame, shuns) {
             return Err(Halt::Unsupported(format!(
                 "digital clocks are not valid where {obstacle}; probabilities, but not rewards, can be had by the \
@@ -93,19 +99,19 @@ impl<'a> Ticking<'a> {
         let constants = frame.limits().map(constant).chain(jumps.flat_map(|it| &it.resets).map(|it| it.1));
         let tick = constants.fold(Int::ZERO, |all, it| all.gcd(&it.into())).to_i64().unwrap_or(1).max(1);
         let (graph, states) = (Graph::default(), StateStore::new(frame.spare));
-        let mut ticking = Ticking { frame, tick, graph, states, diverging: None };
-        ticking.explore(&clock_bounds(frame, budget)?, shuns, budget)?;
+        let mut digital = DigitalClocks { frame, tick, graph, states, diverging: None };
+        digital.explore(&clock_bounds(frame, budget)?, shuns, budget)?;
         if shuns {
             let diverging =
-                recurrent(&ticking.graph, rows, vec![true; ticking.graph.len()], CERTAIN, budget)?;
+                recurrent(&digital.graph, rows, vec![true; digital.graph.len()], CERTAIN, budget)?;
             if !diverging[0] {
                 return Err(never_diverges());
             } else if rows.is_loose() && diverging.contains(&false) {
                 return Err(loose_timelock());
             }
-            ticking.diverging = Some(diverging);
+            digital.diverging = Some(diverging);
         }
-        Ok(ticking)
+        Ok(digital)
     }
 
     /// Whether time can pass after the goal matters only to a scheduler who `shuns` it.

@@ -10,8 +10,8 @@ use paramata_model::Budget;
 use paramata_sets::{Bound, Dbm, Difference, Federation};
 
 use crate::answer::Halt;
-use crate::explore::{Exit, Frame, Jump, Place};
 use crate::probability::Rows;
+use crate::search::{Exit, Frame, Jump, Place};
 
 /// For each place, the clock values from which no scheduler does so without touching the `avoided` ones.
 /// Of values that no run has, any may be among them.

@@ -11,9 +11,10 @@ mod divergence;
 use paramata_model::{Budget, Direction, Method, Stop};
 
 use crate::answer::Halt;
-use crate::explore::{Frame, Graph};
+use crate::explore::Graph;
 use crate::probability::Rows;
-pub(crate) use digital::{DIGITAL, Ticking};
+use crate::search::Frame;
+pub(crate) use digital::{DIGITAL, DigitalClocks};
 
 /// What `auto` lets digital clocks take in its first round, and the factor by which each round exceeds the last.
 const FIRST_BYTES: usize = 200_000;

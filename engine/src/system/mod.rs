@@ -12,6 +12,7 @@ mod timed;
 use paramata_model::{Budget, EvaluationError, Expr, Model, Origin, Stop};
 use paramata_sets::Polyhedron;
 
+use crate::answer::Halt;
 use crate::family::Family;
 use crate::parameters::Sets;
 use crate::{Hindrance, Problem};
@@ -61,13 +62,35 @@ pub(crate) trait System: Send {
 
     /// The state as a person would write it, without what it shares with the state `before`.
     fn show(&self, state: &State, before: Option<&State>) -> String;
+
+    /// Roughly what it keeps for the states so far, beside its catalog.
+    fn bytes(&self) -> usize {
+        0
+    }
+
+    /// Why the initial states or the moves that were last asked for are not known, if that is no fault of the model.
+    fn refusal(&self) -> Option<Halt> {
+        None
+    }
+
+    /// Whether a state without moves is a proper end, and no deadlock.
+    fn has_terminated(&self, _: &State) -> bool {
+        false
+    }
 }
 
 pub(crate) trait UntimedSystem: System {
     fn test(&self, condition: &Expr) -> Test<'_>;
 
     /// The guards that held in none of the states whose moves were asked for.
-    fn unmet_guards(&self) -> Vec<Origin>;
+    fn unmet_guards(&self) -> Vec<Origin> {
+        Vec::new()
+    }
+
+    /// Whether its states are to be explored only as far as a question needs, as they often never end.
+    fn is_lazy(&self) -> bool {
+        false
+    }
 }
 
 /// Something wrong with a part of the model in the state at hand.

@@ -30,16 +30,6 @@ pub(crate) trait TimedSystem: System {
         true
     }
 
-    /// Roughly what it keeps for the states so far, beside its catalog.
-    fn bytes(&self) -> usize {
-        0
-    }
-
-    /// Why it has no initial state, if that is no fault of the model.
-    fn refusal(&self) -> Option<Halt> {
-        None
-    }
-
     /// What the clocks and the parameters meet at the start, unless the clocks are *plain*: they all start at 0, run
     /// at the rate 1 while any time passes, and are never negative.
     fn start(&self) -> Option<&[Constraint]> {
@@ -53,11 +43,6 @@ pub(crate) trait TimedSystem: System {
 
     fn flow(&self, _: &State) -> Flow {
         Flow::default()
-    }
-
-    /// Whether a state without moves is a proper end, and no deadlock.
-    fn has_terminated(&self, _: &State) -> bool {
-        false
     }
 
     /// What the clocks have to do with each of a state's moves, which are the last that were asked for.

@@ -25,10 +25,10 @@ impl Region {
     /// The one point that stands for the region: fractions are even and as small as their order allows.
     fn normalised(self) -> Region {
         let is_exact = |value: &i32| *value <= TOP * TICKS;
-        let fractions: BTreeSet<i32> =
-            self.0.into_iter().filter(is_exact).map(|value| value % TICKS).chain([0]).collect();
+        // A bit for each fraction that occurs, and for 0.
+        let fractions = self.0.iter().filter(|it| is_exact(it)).fold(1u32, |all, it| all | 1 << (it % TICKS));
         let snap = |value: i32| match is_exact(&value) {
-            true => value - value % TICKS + 2 * fractions.range(..value % TICKS).count() as i32,
+            true => value - value % TICKS + 2 * (fractions % (1 << (value % TICKS))).count_ones() as i32,
             false => (TOP + 1) * TICKS,
         };
         Region(self.0.map(snap), self.1)
@@ -63,11 +63,13 @@ pub struct Regions<'a> {
 }
 
 fn with_waiting(regions: impl Iterator<Item = Region>) -> BTreeSet<Region> {
-    regions
-        .flat_map(|region| {
-            std::iter::successors(Some(region), |region| Some(region.next()).filter(|next| next != region))
-        })
-        .collect()
+    let mut all = BTreeSet::new();
+    for mut region in regions {
+        while all.insert(region) {
+            region = region.next();
+        }
+    }
+    all
 }
 
 impl<'a> Regions<'a> {

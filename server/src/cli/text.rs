@@ -203,7 +203,8 @@ pub(super) fn answers(checked: &Checked) -> impl Iterator<Item = (String, String
                 .iter()
                 .any(|it| it.compiled.facts.undefined_constants.iter().any(|it| it == name))
         };
-        let last = checked.subject.properties.last().map(|it| checked.subject.givers.for_file(&it.file));
+        let last =
+            checked.subject.properties.last().map(|it| checked.subject.value_sources.for_file(&it.file));
         let values = last.unwrap_or_default().filtered(of_model).show_values();
         model.extend((!values.is_empty()).then(|| format!(" with {values}")));
         let summary = outcome.summary(parameters(checked));

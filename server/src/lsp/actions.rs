@@ -38,7 +38,7 @@ pub(super) struct Target {
 }
 
 /// All that drawing needs, so that it can go on while the session does.
-pub(super) struct Commission {
+pub(super) struct Drawing {
     offer: Offer,
     pub model: ModelPart,
     outcomes: Vec<Outcome>,
@@ -59,7 +59,7 @@ impl Target {
     }
 }
 
-impl Commission {
+impl Drawing {
     pub fn draw(&self) -> Result<Picture, String> {
         features::picture(&self.offer, &self.model, &self.outcomes, &self.budget)
     }
@@ -153,12 +153,12 @@ impl Session {
         .to_owned()
     }
 
-    pub fn commission(&self, target: &Target) -> Result<Commission, String> {
+    pub fn drawing(&self, target: &Target) -> Result<Drawing, String> {
         let (view, index, Lens { span, offer }) = self.lens(target)?;
         let model = view.subject.explorable().ok_or("the model cannot be analysed")?.clone();
         let settings = self.scheduler.settings;
         let budget = settings.budget().with_time(settings.timeout.min(MAX_PICTURE_TIME));
-        Ok(Commission {
+        Ok(Drawing {
             offer: offer.clone(),
             model,
             outcomes: view.outcomes.clone(),
@@ -187,18 +187,18 @@ impl Session {
     }
 
     /// The result of the request `paramata/picture`.
-    pub fn picture(&self, picture: &Picture, commission: &Commission) -> Value {
+    pub fn picture(&self, picture: &Picture, drawing: &Drawing) -> Value {
         let (field, content) = match &picture.content {
             Content::Svg(svg) => ("svg", json!(svg)),
             Content::Steps(steps) => ("steps", json!(steps)),
             Content::Model(text) => ("model", json!(text)),
         };
-        json!({"title": picture.title, "index": commission.index, "id": commission.id, field: content, "links": self.links(picture, &commission.model)})
+        json!({"title": picture.title, "index": drawing.index, "id": drawing.id, field: content, "links": self.links(picture, &drawing.model)})
     }
 
     /// Writes the picture to a file that only this user can read, which is removed at shutdown.
-    pub fn save(&mut self, picture: &Picture, commission: &Commission) -> io::Result<Url> {
-        let model = &commission.model;
+    pub fn save(&mut self, picture: &Picture, drawing: &Drawing) -> io::Result<Url> {
+        let model = &drawing.model;
         let (extension, text) = match &picture.content {
             Content::Svg(svg) => ("svg", svg.clone()),
             Content::Model(text) => ("prism", text.clone()),
@@ -228,11 +228,8 @@ impl Session {
         let stem = model.file.source.path.file_stem().unwrap_or_default().to_string_lossy();
         let stem: String =
             stem.chars().filter(|it| it.is_alphanumeric() || "-_".contains(*it)).take(60).collect();
-        let path = self
-            .pictures
-            .insert(folder)
-            .path()
-            .join(format!("{stem}-{}.{extension}", commission.offer.kind()));
+        let path =
+            self.pictures.insert(folder).path().join(format!("{stem}-{}.{extension}", drawing.offer.kind()));
         std::fs::write(&path, text)?;
         Url::from_file_path(&path)
             .map_err(|()| io::Error::other("the folder for temporary files has no absolute path"))

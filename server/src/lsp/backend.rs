@@ -10,7 +10,7 @@ use tower_lsp::{Client, LanguageServer};
 
 use super::abilities::Abilities;
 use super::actions::{
-    APPLY, CANCEL, Commission, GIVE_VALUES, KEEP_VALUES, RUN_LONGER, SHOW, SWITCH_MODEL, Target,
+    APPLY, CANCEL, Drawing, GIVE_VALUES, KEEP_VALUES, RUN_LONGER, SHOW, SWITCH_MODEL, Target,
 };
 use super::background;
 use super::capabilities::capabilities;
@@ -42,18 +42,18 @@ impl Backend {
     }
 
     /// Draws beside the session. The work ends if the request is cancelled.
-    async fn draw(&self, target: Option<Target>) -> Result<(Picture, Commission)> {
+    async fn draw(&self, target: Option<Target>) -> Result<(Picture, Drawing)> {
         let target = target.ok_or_else(unreadable)?;
-        let mut commission = self.ask(move |session| session.commission(&target)).await?.map_err(failed)?;
+        let mut drawing = self.ask(move |session| session.drawing(&target)).await?.map_err(failed)?;
         let guard = CancelOnDrop(Cancellation::default());
-        commission.budget = commission.budget.with_cancellation(guard.0.clone());
-        let drawn = background::run(move || Ok((commission.draw()?, commission))).await;
+        drawing.budget = drawing.budget.with_cancellation(guard.0.clone());
+        let drawn = background::run(move || Ok((drawing.draw()?, drawing))).await;
         drawn.ok_or_else(Error::internal_error)?.map_err(failed)
     }
 
     pub async fn picture(&self, params: Value) -> Result<Value> {
-        let (picture, commission) = self.draw(Target::read(&params, None)).await?;
-        self.ask(move |session| session.picture(&picture, &commission)).await
+        let (picture, drawing) = self.draw(Target::read(&params, None)).await?;
+        self.ask(move |session| session.picture(&picture, &drawing)).await
     }
 
     /// Seeks values for what a document lacks, beside the session. The work ends if the request is cancelled.
@@ -285,9 +285,9 @@ impl LanguageServer for Backend {
                 self.ask(move |session| session.keep_values(&uri, &values)).await?.map_err(failed)?;
             }
             SHOW => {
-                let (picture, commission) = self.draw(target(None)).await?;
+                let (picture, drawing) = self.draw(target(None)).await?;
                 let show = move |session: &mut Session| {
-                    session.save(&picture, &commission).inspect(|uri| session.outbox.show(uri.clone()))
+                    session.save(&picture, &drawing).inspect(|uri| session.outbox.show(uri.clone()))
                 };
                 let uri = self
                     .ask(show)

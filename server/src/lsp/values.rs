@@ -63,7 +63,7 @@ impl Session {
         );
         let mut fixes = vec![CodeAction { title, edit: Some(edit), is_preferred: Some(true), ..fix.clone() }];
         // The settings name files, and count after a range in an annotation.
-        let given = view.subject.givers.for_file(&view.file);
+        let given = view.subject.value_sources.for_file(&view.file);
         let is_keepable = uri.scheme() == "file" && !proposal.values.names().any(|name| given.has(name));
         fixes.extend(is_keepable.then(|| CodeAction {
             title: keep.title.clone(),

@@ -25,7 +25,7 @@ type Parts = FxHashMap<(usize, Option<usize>), Option<Option<usize>>>;
 pub(super) fn write(export: &Export, name: &str, budget: &Budget) -> Result<Written, String> {
     if !export.model.is_plain_network() {
         return Err(super::NO_NETWORK.to_owned());
-    } else if export.has_intervals() {
+    } else if export.model.has_intervals() {
         return Err("JANI has no intervals; use `--to prism`".to_owned());
     }
     let (model, mut notes) = (&export.model, Vec::new());

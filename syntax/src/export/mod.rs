@@ -174,10 +174,6 @@ impl Export {
         Ok(Export { model, labels, rewards: Vec::new(), properties, notes: notes.into_iter().collect() })
     }
 
-    pub fn has_intervals(&self) -> bool {
-        self.model.commands().flat_map(|it| &it.branches).any(|it| matches!(it.weight, Weight::Between(..)))
-    }
-
     pub fn to_prism(&self, budget: &Budget) -> Result<Written, String> {
         prism::write(self, budget).map(|written| self.noted(written))
     }

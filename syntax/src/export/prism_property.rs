@@ -13,7 +13,7 @@ impl Writer<'_> {
             _ if let Some(optimum) = optimum(measure) => {
                 let name = |direction| if direction == Direction::Min { "min" } else { "max" };
                 let scheduler = optimum.scheduler.or(optimum.intervals).filter(|_| self.has_choice());
-                let intervals = optimum.intervals.filter(|_| self.export.has_intervals());
+                let intervals = optimum.intervals.filter(|_| self.export.model.has_intervals());
                 let question: String =
                     scheduler.into_iter().chain(intervals).map(name).chain(["=?"]).collect();
                 return (self.operator(measure, &question), CONDITIONAL);
@@ -56,7 +56,7 @@ impl Writer<'_> {
 
     fn has_choice(&self) -> bool {
         !matches!(self.model.kind, ModelKind::Chain | ModelKind::ContinuousChain)
-            || self.export.has_intervals()
+            || self.export.model.has_intervals()
     }
 
     fn operator(&self, measure: &Measure, question: &str) -> String {

@@ -1,5 +1,7 @@
 //! The trees of a model and of a property. Names and numbers are spans into their text.
 
+use paramata_model::{ActionRelation, Recurrence};
+
 use super::token::Token;
 use crate::{Span, grammar};
 
@@ -19,8 +21,8 @@ pub(crate) enum ItemKind {
     Variables(Vec<Node>),
     /// The `Declaration`s after `synt_var`.
     Families(Vec<Node>),
-    /// The actions of one player of a game.
-    Controllable(Vec<Node>),
+    /// Whether they are the controller's, and the actions of one player of a game.
+    Controllable(bool, Vec<Node>),
     Function(Function),
     Automaton(Automaton),
     /// A [`Form::Instance`], or a `Forall` of one.
@@ -148,6 +150,8 @@ pub(crate) enum Form {
     Interval(bool, bool),
     /// A `List` of these is a valuation or a box: a parameter, a value and an optional greatest value.
     Given,
+    /// The actions of an observer pattern.
+    Pattern(ActionRelation, Recurrence),
 }
 
 impl grammar::Form for Form {
@@ -185,13 +189,13 @@ pub(crate) enum Takes {
     /// One that is left out is false.
     Predicate,
     Predicates,
-    /// Two predicates around `U`, `W` or `R`.
+    /// The name `U`, `W` or `R`, and the two predicates around it.
     Until,
     /// A predicate and a parameter.
     Optimum,
     Valuation,
     PredicateAndValuation,
-    /// A `List` of actions, and an optional length of time.
+    /// A [`Form::Pattern`], and an optional length of time.
     Pattern,
 }
 

@@ -42,6 +42,10 @@ impl FrontEnd for Imitator {
         lower::properties(&parts, model, Input { text: &source.unit.text, errors, ..input })
     }
 
+    fn other_tools(&self) -> Option<&'static str> {
+        Some("IMITATOR")
+    }
+
     fn includes(&self) -> Option<fn(&str) -> Vec<Span>> {
         Some(parse::includes)
     }

@@ -23,6 +23,10 @@ impl FrontEnd for Jani {
         None
     }
 
+    fn other_tools(&self) -> Option<&'static str> {
+        Some("Storm or Modest")
+    }
+
     fn lower_properties(&self, asked: Asked) -> CompiledProperties {
         let Some(model) = asked.model.filter(|_| asked.source.language.is_model()) else {
             return asked.as_prism();

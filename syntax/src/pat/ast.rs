@@ -3,6 +3,7 @@
 use paramata_model::Combinator;
 
 use super::token::Token;
+use crate::temporal::{Connective, Temporal};
 use crate::{Span, grammar};
 
 #[derive(Debug)]
@@ -60,11 +61,11 @@ pub(crate) enum Question {
     SameTraces(Vec<(Span, Node)>),
     /// One keyword, such as `deadlockfree`.
     Word(Token),
-    /// The names in a formula of linear temporal logic.
-    Temporal(Vec<Span>),
-    Refines(Node),
+    Temporal(Node),
+    /// The letters between `<` and `>`, and the other process.
+    Refines(Option<Span>, Node),
     /// A question and its `with min(…)`, `with prob` or the like.
-    Measured(Box<Question>, Node),
+    Measured(Box<Question>, Span, Node),
 }
 
 /// A part of an expression, a program or a process.
@@ -150,6 +151,10 @@ pub(crate) enum Form {
     /// `case`, `pcase`, `if`, `ifa` or `ifb`: for each arm an optional condition and a process.
     Arms(Token),
     Atomic,
+
+    /// Operators of a formula, whose operands are `Name`s, `Event`s and `Literal`s.
+    Temporal(Temporal),
+    Connective(Connective),
 }
 
 impl grammar::Form for Form {
@@ -161,7 +166,12 @@ impl grammar::Form for Form {
     }
 
     fn chains(self) -> bool {
-        matches!(self, Form::Combine(_) | Form::Infix(Token::And | Token::Or))
+        matches!(
+            self,
+            Form::Combine(_)
+                | Form::Infix(Token::And | Token::Or)
+                | Form::Connective(Connective::And | Connective::Or)
+        )
     }
 
     fn name_mut(&mut self) -> Option<&mut Span> {

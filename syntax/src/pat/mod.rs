@@ -37,6 +37,10 @@ impl FrontEnd for Pat {
         }
     }
 
+    fn other_tools(&self) -> Option<&'static str> {
+        Some("PAT")
+    }
+
     fn includes(&self) -> Option<fn(&str) -> Vec<Span>> {
         Some(parse::includes)
     }

@@ -20,6 +20,10 @@ impl FrontEnd for Models {
         Some(&dialect::MODELS)
     }
 
+    fn other_tools(&self) -> Option<&'static str> {
+        Some("PRISM or Storm")
+    }
+
     fn is_foreign(&self, lines: &[&str]) -> bool {
         !starts_model(lines[0]) && !lines.contains(&"endmodule")
     }

@@ -14,7 +14,9 @@ mod synthesis;
 mod token;
 
 pub(crate) use front_end::{GraphRules, Models, Properties};
-pub(crate) use lower::{Question, Scope, ScopeBuilder, Type, Typed, combine, fold, measured, widest};
+pub(crate) use lower::{
+    Question, Scope, ScopeBuilder, Type, Typed, combine, connective, fold, measured, temporal, widest,
+};
 pub(crate) use lower::{properties as lower_properties, questions as lower_questions};
 pub(crate) use parse::{Tree, properties as parse_properties};
 pub(crate) use synthesis::{FORMS as SYNTHESIS_FORMS, add_syntheses};

@@ -219,8 +219,14 @@ fn each_assertion_is_a_property() {
         );
     }
     assert_eq!((properties.len(), &*properties[2].text), (10, "P deadlockfree"));
+    let inner = |index: usize| match &properties[index].query {
+        Ok(Query::From(_, query)) => &**query,
+        other => panic!("{other:?}"),
+    };
+    assert!(matches!(inner(6), Query::Invariant { .. }) && matches!(inner(7), Query::Refines(..)));
     assert!(
-        properties[6..].iter().all(|it| it.query.as_ref().is_err_and(|reason| reason.contains("use PAT")))
+        matches!(inner(8), Query::DivergenceFree { is_timed: false })
+            && matches!(inner(9), Query::Measured(..))
     );
 }
 

@@ -15,141 +15,138 @@ use paramata_sets::{Constraint, Linear, Relation};
 
 use super::{GRAPH_MEMORY, Timed, next_stage};
 use crate::consistency::{Assume, Bounds, Bracket, Solvers};
-use crate::explore::{Setting, Subsumption, ZoneGraph};
+use crate::explore::Setting;
 use crate::inspection::roles;
 use crate::parameters::SetId;
 use crate::policy::Share;
+use crate::search::{Purpose, Subsumption, ZoneGraph};
 
 /// Each trial's lower parameters are this many times those of the last.
 const LEAP: i32 = 10;
 /// Past this, matrices no longer hold the numbers.
 const MAX_LEAPS: usize = 14;
 
-impl Timed {
-    /// The role of each timing parameter, if the model is L/U and has any.
-    pub(super) fn lower_upper_roles(&self) -> Option<Vec<Option<Role>>> {
-        let roles: Vec<Option<Role>> =
-            roles::of(&self.model).into_iter().map(|it| it.map(|usage| usage.role)).collect();
-        // A rule that a wider invariant lets apply takes the turn of those that it outranks.
-        (!roles.contains(&Some(Role::Both))
-            && self.model.parameters.iter().all(|it| it.low.is_some())
-            && self.automaton.system.start().is_none()
-            && !roles::outranking(&self.model).contains(&true)
-            && roles.iter().any(Option::is_some))
-        .then_some(roles)
-    }
+/// The role of each timing parameter, if the model is L/U and has any.
+pub(super) fn lower_upper_roles(timed: &Timed) -> Option<Vec<Option<Role>>> {
+    let roles: Vec<Option<Role>> =
+        roles::of(&timed.model).into_iter().map(|it| it.map(|usage| usage.role)).collect();
+    // A rule that a wider invariant lets apply takes the turn of those that it outranks.
+    (!roles.contains(&Some(Role::Both))
+        && timed.model.parameters.iter().all(|it| it.low.is_some())
+        && timed.automaton.system.start().is_none()
+        && !roles::outranking(&timed.model).contains(&true)
+        && roles.iter().any(Option::is_some))
+    .then_some(roles)
+}
 
-    /// The settings with the fewest moves that the ranges come close to, or else those with the most.
-    pub(super) fn extreme(&self, roles: &[Option<Role>], fewest: bool) -> Vec<Setting> {
-        let setting = |(parameter, role): (&Parameter, &Option<Role>)| match role {
-            None => Setting::Open,
-            Some(role) if (*role == Role::Lower) == fewest && *role != Role::Unused => {
-                parameter.high.as_ref().map_or(Setting::Infinite, |end| Setting::Value(end.value.clone()))
-            }
-            Some(_) => Setting::Value(least(parameter).value),
-        };
-        self.model.parameters.iter().zip(roles).map(setting).collect()
-    }
-
-    /// What trials prove of the model's consistency. For a model that is not L/U, nothing.
-    pub(super) fn try_extremes(&mut self) -> Bracket {
-        let Some(roles) = self.lower_upper_roles() else { return Bracket::UNKNOWN };
-        let extreme = self.extreme(&roles, true);
-        let mut bracket =
-            Bracket { inner: SetId::NONE, ..self.share(Share::HALF, |this| this.trial(extreme.clone())) };
-        let decisive = self.decisive_value(&extreme);
-        let mut size = Rational::ONE;
-        for _ in 0..MAX_LEAPS {
-            if bracket.outer == SetId::NONE || bracket.note(self.sets.poll(0)).is_none() {
-                break;
-            }
-            let is_decisive = decisive.as_ref().is_some_and(|value| size >= *value);
-            if is_decisive {
-                let large = |setting: &Setting| {
-                    if *setting == Setting::Infinite { Setting::Value(size.clone()) } else { setting.clone() }
-                };
-                let trial = self.trial(extreme.iter().map(large).collect());
-                bracket = bracket.tightened(Bracket { inner: SetId::NONE, ..trial }, &mut self.sets);
-            }
-            let near: Vec<Setting> = self
-                .model
-                .parameters
-                .iter()
-                .zip(&extreme)
-                .map(|(it, setting)| approach(it, setting, &size))
-                .collect();
-            let (trial, cone) = (self.trial(near.clone()), self.cone(&roles, &near));
-            let inner =
-                bracket.note(cone.and_then(|cone| self.sets.and(trial.inner, cone))).unwrap_or(SetId::NONE);
-            if inner != SetId::NONE || near == extreme {
-                return Bracket { inner, ..bracket };
-            }
-            size = size * Rational::from(LEAP);
-            size = decisive.clone().filter(|value| !is_decisive && *value < size).unwrap_or(size);
+/// The settings with the fewest moves that the ranges come close to, or else those with the most.
+pub(super) fn extreme(timed: &Timed, roles: &[Option<Role>], fewest: bool) -> Vec<Setting> {
+    let setting = |(parameter, role): (&Parameter, &Option<Role>)| match role {
+        None => Setting::Open,
+        Some(role) if (*role == Role::Lower) == fewest && *role != Role::Unused => {
+            parameter.high.as_ref().map_or(Setting::Infinite, |end| Setting::Value(end.value.clone()))
         }
-        bracket
-    }
+        Some(_) => Setting::Value(least(parameter).value),
+    };
+    timed.model.parameters.iter().zip(roles).map(setting).collect()
+}
 
-    /// The consistency of the model with its timing parameters set, as a set of probability parameters.
-    fn trial(&mut self, settings: Vec<Setting>) -> Bracket {
-        let mut zones = ZoneGraph::new(&self.automaton, &self.sets, settings, Subsumption::Equality, None);
-        let budget = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
-        loop {
-            let limit = next_stage(&zones);
-            let halt = zones.grow(&mut self.automaton, &mut self.sets, limit, &budget).err();
-            // The zones of a parametric graph would tie the result to these settings.
-            if zones.is_parametric() {
-                return Bracket::UNKNOWN;
-            }
-            let bracket = self.solve(&mut zones, &mut Solvers::default());
-            if halt.is_some() || zones.graph.is_whole() || bracket.is_closed(&mut self.sets) {
-                return bracket;
-            }
+/// What trials prove of the model's consistency. For a model that is not L/U, nothing.
+pub(super) fn try_extremes(timed: &mut Timed) -> Bracket {
+    let Some(roles) = lower_upper_roles(timed) else { return Bracket::UNKNOWN };
+    let extreme = extreme(timed, &roles, true);
+    let mut bracket =
+        Bracket { inner: SetId::NONE, ..timed.share(Share::HALF, |timed| trial(timed, extreme.clone())) };
+    let decisive = decisive_value(timed, &extreme);
+    let mut size = Rational::ONE;
+    for _ in 0..MAX_LEAPS {
+        if bracket.outer == SetId::NONE || bracket.note(timed.sets.poll(0)).is_none() {
+            break;
         }
-    }
-
-    /// The valuations that have no move which these settings lack.
-    fn cone(&mut self, roles: &[Option<Role>], settings: &[Setting]) -> Result<SetId, Stop> {
-        let side = |(index, (role, setting)): (usize, (&Option<Role>, &Setting))| {
-            let (Some(role @ (Role::Lower | Role::Upper)), Setting::Value(value)) = (role, setting) else {
-                return None;
+        let is_decisive = decisive.as_ref().is_some_and(|value| size >= *value);
+        if is_decisive {
+            let large = |setting: &Setting| {
+                if *setting == Setting::Infinite { Setting::Value(size.clone()) } else { setting.clone() }
             };
-            let relation =
-                if *role == Role::Lower { Relation::GreaterOrEqual } else { Relation::LessOrEqual };
-            Some(Constraint::new(&Linear::new([(index, Rational::ONE)], -value), relation))
-        };
-        self.sets.satisfying(roles.iter().zip(settings).enumerate().filter_map(side))
+            let trial = trial(timed, extreme.iter().map(large).collect());
+            bracket = bracket.tightened(Bracket { inner: SetId::NONE, ..trial }, &mut timed.sets);
+        }
+        let near: Vec<Setting> = timed
+            .model
+            .parameters
+            .iter()
+            .zip(&extreme)
+            .map(|(it, setting)| approach(it, setting, &size))
+            .collect();
+        let (trial, cone) = (trial(timed, near.clone()), cone(timed, &roles, &near));
+        let inner =
+            bracket.note(cone.and_then(|cone| timed.sets.and(trial.inner, cone))).unwrap_or(SetId::NONE);
+        if inner != SetId::NONE || near == extreme {
+            return Bracket { inner, ..bracket };
+        }
+        size = size * Rational::from(LEAP);
+        size = decisive.clone().filter(|value| !is_decisive && *value < size).unwrap_or(size);
     }
+    bracket
+}
 
-    /// A value for the infinite lower parameters such that whatever is reachable with it is with any larger one.
-    /// `None` if there is no such parameter, or if the argument does not apply.
-    ///
-    /// This is the pumping argument of Bozzelli and La Torre. A wait that long passes through some region twice
-    /// in a stretch of time where no clock that it must satisfy is set, and that stretch can be repeated.
-    fn decisive_value(&mut self, extreme: &[Setting]) -> Option<Rational> {
-        let skeleton = Some(self.skeleton())
-            .filter(|skeleton| skeleton.graph.is_whole() && extreme.contains(&Setting::Infinite))?;
-        let (locations, catalog) = (skeleton.locations.clone(), self.automaton.catalog());
-        let mut bounds = Bounds::new(Assume::Best, None);
-        for id in 0..catalog.distributions.len() as u32 {
-            bounds
-                .has_choice(&mut self.sets, id, &catalog.distributions[id])
-                .ok()
-                .filter(|has_choice| !has_choice)?;
+/// The consistency of the model with its timing parameters set, as a set of probability parameters.
+fn trial(timed: &mut Timed, settings: Vec<Setting>) -> Bracket {
+    let mut zones =
+        ZoneGraph::new(&timed.automaton, &timed.sets, settings, Subsumption::Equality, Purpose::All);
+    let budget = Share::Main.of(&timed.sets.budget).memory_share(GRAPH_MEMORY);
+    loop {
+        let limit = next_stage(&zones);
+        let halt = zones.grow(&mut timed.automaton, &mut timed.sets, limit, &budget).err();
+        // The zones of a parametric graph would tie the result to these settings.
+        if zones.is_parametric() {
+            return Bracket::UNKNOWN;
         }
-        let mut constants =
-            Constants { first_clock: self.automaton.clocks().start, extreme, ..Constants::default() };
-        for transition in locations.iter().flat_map(|location| &self.automaton.known(*location).1.transitions)
-        {
-            transition.guard.iter().try_for_each(|atom| constants.add_guard(&self.automaton.atoms[*atom]))?;
-            for (_, value) in
-                transition.outcomes.iter().flat_map(|(_, resets)| &self.automaton.resets[*resets])
-            {
-                constants.add(value.as_constant()?);
-            }
+        let bracket = timed.solve(&mut zones, &mut Solvers::default());
+        if halt.is_some() || zones.graph.is_whole() || bracket.is_closed(&mut timed.sets) {
+            return bracket;
         }
-        Some(constants.decisive_value(locations.len()))
     }
+}
+
+/// The valuations that have no move which these settings lack.
+fn cone(timed: &mut Timed, roles: &[Option<Role>], settings: &[Setting]) -> Result<SetId, Stop> {
+    let side = |(index, (role, setting)): (usize, (&Option<Role>, &Setting))| {
+        let (Some(role @ (Role::Lower | Role::Upper)), Setting::Value(value)) = (role, setting) else {
+            return None;
+        };
+        let relation = if *role == Role::Lower { Relation::GreaterOrEqual } else { Relation::LessOrEqual };
+        Some(Constraint::new(&Linear::new([(index, Rational::ONE)], -value), relation))
+    };
+    timed.sets.satisfying(roles.iter().zip(settings).enumerate().filter_map(side))
+}
+
+/// A value for the infinite lower parameters such that whatever is reachable with it is with any larger one.
+/// `None` if there is no such parameter, or if the argument does not apply.
+///
+/// This is the pumping argument of Bozzelli and La Torre. A wait that long passes through some region twice
+/// in a stretch of time where no clock that it must satisfy is set, and that stretch can be repeated.
+fn decisive_value(timed: &mut Timed, extreme: &[Setting]) -> Option<Rational> {
+    let location_graph = Some(timed.location_graph())
+        .filter(|location_graph| location_graph.graph.is_whole() && extreme.contains(&Setting::Infinite))?;
+    let (locations, catalog) = (location_graph.locations.clone(), timed.automaton.catalog());
+    let mut bounds = Bounds::new(Assume::Best, None);
+    for id in 0..catalog.distributions.len() as u32 {
+        bounds
+            .has_choice(&mut timed.sets, id, &catalog.distributions[id])
+            .ok()
+            .filter(|has_choice| !has_choice)?;
+    }
+    let mut constants =
+        Constants { first_clock: timed.automaton.clocks().start, extreme, ..Constants::default() };
+    for transition in locations.iter().flat_map(|location| &timed.automaton.known(*location).1.transitions) {
+        transition.guard.iter().try_for_each(|atom| constants.add_guard(&timed.automaton.atoms[*atom]))?;
+        for (_, value) in transition.outcomes.iter().flat_map(|(_, resets)| &timed.automaton.resets[*resets])
+        {
+            constants.add(value.as_constant()?);
+        }
+    }
+    Some(constants.decisive_value(locations.len()))
 }
 
 /// Only a model whose parameters all have a lower end counts as L/U here.

@@ -71,8 +71,8 @@ impl Timed {
         if !self.automaton.system.has_data() {
             return false;
         }
-        self.skeleton();
-        let expanded = self.skeleton.iter().flat_map(|it| &it.locations[..it.graph.expanded().len()]);
+        self.location_graph();
+        let expanded = self.location_graph.iter().flat_map(|it| &it.locations[..it.graph.expanded().len()]);
         let faults = expanded
             .map(|location| self.automaton.known(*location).1)
             .flat_map(|exits| exits.attempts.iter().flat_map(|attempt| &attempt.faults).chain(&exits.faults));

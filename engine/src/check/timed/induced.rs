@@ -31,151 +31,144 @@ pub struct Induced {
     pub time_scale: Int,
 }
 
-impl Timed {
-    pub fn induced(&mut self, formulas: &[Expr], limit: usize, budget: &Budget) -> Result<Induced, Halt> {
-        let used = self.used(limit, budget)?;
-        let is_plain = |location: &Location| *self.automaton.flow(*location) == Flow::default();
-        if self.automaton.system.start().is_some() || !used.keys().all(is_plain) {
-            return Err(unsupported("the clocks do not all start at 0 and run at the rate 1"));
-        }
-        let unfolding = Unfolding::new(&self.automaton, &used, budget)?;
-        if unfolding.states.len() > limit {
-            return Err(too_many(limit));
-        }
-        let (mut invariants, mut guards) = (Vec::new(), Vec::new());
-        for (location, registers) in &unfolding.states {
-            invariants
-                .push(self.comparisons(self.automaton.known(*location).0.invariant.clone(), registers)?);
-        }
-        for step in &unfolding.steps {
-            let (location, registers) = &unfolding.states[step.source];
-            let (data, exits) = self.automaton.known(*location);
-            let own =
-                exits.transitions[step.transition].guard.iter().filter(|atom| !data.invariant.contains(atom));
-            guards.push(self.comparisons(own.copied().collect(), registers)?);
-        }
+pub fn induced(timed: &mut Timed, formulas: &[Expr], limit: usize, budget: &Budget) -> Result<Induced, Halt> {
+    let used = used(timed, limit, budget)?;
+    let is_plain = |location: &Location| *timed.automaton.flow(*location) == Flow::default();
+    if timed.automaton.system.start().is_some() || !used.keys().all(is_plain) {
+        return Err(unsupported("the clocks do not all start at 0 and run at the rate 1"));
+    }
+    let unfolding = Unfolding::new(&timed.automaton, &used, budget)?;
+    if unfolding.states.len() > limit {
+        return Err(too_many(limit));
+    }
+    let (mut invariants, mut guards) = (Vec::new(), Vec::new());
+    for (location, registers) in &unfolding.states {
+        invariants.push(comparisons(timed, timed.automaton.known(*location).0.invariant.clone(), registers)?);
+    }
+    for step in &unfolding.steps {
+        let (location, registers) = &unfolding.states[step.source];
+        let (data, exits) = timed.automaton.known(*location);
+        let own =
+            exits.transitions[step.transition].guard.iter().filter(|atom| !data.invariant.contains(atom));
+        guards.push(comparisons(timed, own.copied().collect(), registers)?);
+    }
 
-        let mut horizons = Vec::new();
-        formulas.iter().for_each(|formula| add_horizons(formula, &mut horizons));
-        let limits = invariants.iter().chain(&guards).flatten().map(|it| it.limit.clone());
-        let resets =
-            unfolding.steps.iter().flat_map(|it| &it.outcomes).flatten().flat_map(|(_, resets)| resets);
-        let scale = common_scale(limits.chain(resets.map(|(_, value)| value.clone())).chain(horizons));
+    let mut horizons = Vec::new();
+    formulas.iter().for_each(|formula| add_horizons(formula, &mut horizons));
+    let limits = invariants.iter().chain(&guards).flatten().map(|it| it.limit.clone());
+    let resets = unfolding.steps.iter().flat_map(|it| &it.outcomes).flatten().flat_map(|(_, resets)| resets);
+    let scale = common_scale(limits.chain(resets.map(|(_, value)| value.clone())).chain(horizons));
 
-        let conditions = |all: &[Comparison]| Expr::all(all.iter().map(|it| it.to_expr(&scale)));
-        let (mut commands, mut seen) = (Vec::new(), FxHashSet::default());
-        for (step, guard) in unfolding.steps.iter().zip(&guards) {
-            budget.poll()?;
-            let guard = Expr::all([is_state(step.source), conditions(guard)]);
-            let shape =
-                self.automaton.known(unfolding.states[step.source].0).1.transitions[step.transition].shape;
-            // Symmetric matches may differ only in clocks that nothing reads.
-            if seen.insert((shape, guard.clone(), &step.outcomes)) {
-                commands.push(self.command(step, shape, guard, &scale)?);
-            }
-        }
-        let invariant = numbered::invariant(invariants.iter().map(|it| conditions(it)));
-        let module = Module { name: "induced".to_owned(), invariant, commands };
-        let registers = unfolding.states.iter().flat_map(|(_, registers)| registers.values());
-        let clocks = registers.max().map_or(0, |last| last + 1 - self.automaton.clocks().start);
-        let model = Model {
-            kind: ModelKind::TimedAutomaton,
-            parameters: self.model.parameters.clone(),
-            assumptions: self.model.assumptions.clone(),
-            clocks: (1..=clocks).map(|number| format!("x{number}")).collect(),
-            initial: match self.automaton.initial.len() {
-                1 => Initial::State(vec![0]),
-                count => Initial::Satisfying(states_from(0, count - 1), Origin::default()),
-            },
-            ..numbered(unfolding.states.len(), module, self.automaton.catalog())
-        };
-        let translation = Translation { timed: self, unfolding: &unfolding, scale: &scale, budget };
-        let formulas = formulas.iter().map(|it| translation.formula(it).map_err(Status::from)).collect();
+    let conditions = |all: &[Comparison]| Expr::all(all.iter().map(|it| it.to_expr(&scale)));
+    let (mut commands, mut seen) = (Vec::new(), FxHashSet::default());
+    for (step, guard) in unfolding.steps.iter().zip(&guards) {
         budget.poll()?;
-        let locations =
-            unfolding.states.iter().map(|(location, _)| self.automaton.show(*location, None)).collect();
-        Ok(Induced { model, locations, formulas, time_scale: scale })
-    }
-
-    /// With parameters the zones may never end. Then every transition of the skeleton counts, if that is finite.
-    fn used(&mut self, limit: usize, budget: &Budget) -> Result<Used, Halt> {
-        let takes_all =
-            !self.main.graph.is_whole() && self.main.is_parametric() && self.skeleton().graph.is_whole();
-        let mut used = Used::new();
-        if takes_all && !self.suspects_fault() {
-            for location in self.skeleton.iter().flat_map(|it| &it.locations) {
-                used.insert(*location, (0..self.automaton.known(*location).1.transitions.len()).collect());
-            }
-        } else {
-            while !self.main.graph.is_whole() && !self.has_fault() {
-                if self.main.locations() > limit {
-                    return Err(too_many(limit));
-                }
-                let nodes = self.main.graph.expanded().len() + PARAMETRIC_NODES;
-                self.main.grow(&mut self.automaton, &mut self.sets, nodes, budget)?;
-            }
-            for node in self.main.graph.expanded() {
-                let taken = (0..self.main.graph.moves(node).len()).map(|it| self.main.transition(node, it));
-                used.entry(self.main.location(node)).or_default().extend(taken);
-            }
+        let guard = Expr::all([is_state(step.source), conditions(guard)]);
+        let shape =
+            timed.automaton.known(unfolding.states[step.source].0).1.transitions[step.transition].shape;
+        // Symmetric matches may differ only in clocks that nothing reads.
+        if seen.insert((shape, guard.clone(), &step.outcomes)) {
+            commands.push(command_of(timed, step, shape, guard, &scale)?);
         }
-        if self.has_fault() { Err(unsupported(FAULTY)) } else { Ok(used) }
     }
+    let invariant = numbered::invariant(invariants.iter().map(|it| conditions(it)));
+    let module = Module { name: "induced".to_owned(), invariant, commands };
+    let registers = unfolding.states.iter().flat_map(|(_, registers)| registers.values());
+    let clocks = registers.max().map_or(0, |last| last + 1 - timed.automaton.clocks().start);
+    let model = Model {
+        kind: ModelKind::TimedAutomaton,
+        parameters: timed.model.parameters.clone(),
+        assumptions: timed.model.assumptions.clone(),
+        clocks: (1..=clocks).map(|number| format!("x{number}")).collect(),
+        initial: match timed.automaton.initial.len() {
+            1 => Initial::State(vec![0]),
+            count => Initial::Satisfying(states_from(0, count - 1), Origin::default()),
+        },
+        ..numbered(unfolding.states.len(), module, timed.automaton.catalog())
+    };
+    let translation = Translation { timed, unfolding: &unfolding, scale: &scale, budget };
+    let formulas = formulas.iter().map(|it| translation.formula(it).map_err(Status::from)).collect();
+    budget.poll()?;
+    let locations =
+        unfolding.states.iter().map(|(location, _)| timed.automaton.show(*location, None)).collect();
+    Ok(Induced { model, locations, formulas, time_scale: scale })
+}
 
-    /// Leaves out what every valuation meets.
-    fn comparisons(&mut self, atoms: Vec<Atom>, registers: &Registers) -> Result<Vec<Comparison>, Halt> {
-        let mut all = Vec::new();
-        for atom in atoms {
-            self.sets.budget.poll()?;
-            let renamed = substitute(&self.automaton.atoms[atom], |it| {
-                registers.get(&it).copied().map(Linear::variable)
-            });
-            let comparison = Comparison::new(&renamed, self.model.parameters.len());
-            if !comparison.is_simple() {
-                return Err(unsupported("a clock is compared with a sum that has a clock in it"));
-            } else if comparison.clock.is_some() || self.sets.satisfying([renamed])? != SetId::ALL {
-                all.push(comparison);
-            }
+/// With parameters the zones may never end. Then every transition of the location graph counts, if that is finite.
+fn used(timed: &mut Timed, limit: usize, budget: &Budget) -> Result<Used, Halt> {
+    let takes_all =
+        !timed.main.graph.is_whole() && timed.main.is_parametric() && timed.location_graph().graph.is_whole();
+    let mut used = Used::new();
+    if takes_all && !timed.suspects_fault() {
+        for location in timed.location_graph.iter().flat_map(|it| &it.locations) {
+            used.insert(*location, (0..timed.automaton.known(*location).1.transitions.len()).collect());
         }
-        Ok(all)
+    } else {
+        while !timed.main.graph.is_whole() && !timed.has_fault() {
+            if timed.main.locations() > limit {
+                return Err(too_many(limit));
+            }
+            let nodes = timed.main.graph.expanded().len() + PARAMETRIC_NODES;
+            timed.main.grow(&mut timed.automaton, &mut timed.sets, nodes, budget)?;
+        }
+        for node in timed.main.graph.expanded() {
+            let taken = (0..timed.main.graph.moves(node).len()).map(|it| timed.main.transition(node, it));
+            used.entry(timed.main.location(node)).or_default().extend(taken);
+        }
     }
+    if timed.has_fault() { Err(unsupported(FAULTY)) } else { Ok(used) }
+}
 
-    fn command(&self, step: &Step, shape: ShapeId, guard: Expr, scale: &Int) -> Result<Command, Halt> {
-        let catalog = self.automaton.catalog();
-        let (parts, mut branches) = (&catalog.shapes[shape].parts, Vec::new());
-        for (outcome, target) in step.outcomes.iter().enumerate() {
-            let (mut lower, mut upper) = (Polynomial::from(Rational::ONE), Polynomial::from(Rational::ONE));
-            for (part, taken) in parts.iter().zip(catalog.branches(shape, outcome)) {
-                let distribution = catalog.distribution(*part);
-                let interval = &distribution.intervals[taken];
-                if distribution.opaque {
-                    return Err(unsupported(
-                        "a probability is no polynomial in the parameters; give them values",
-                    ));
-                } else if parts.len() > 1 && !interval.is_point() {
-                    return Err(unsupported(
-                        "the intervals of commands that fire together make no one command",
-                    ));
-                }
-                (lower, upper) = (&lower * &interval.lower, &upper * &interval.upper);
-            }
-            let weight = match lower == upper {
-                true if target.is_none() && upper == Polynomial::ZERO => continue,
-                true => Weight::Exactly(to_expr(&lower)),
-                false => Weight::Between(to_expr(&lower), to_expr(&upper)),
-            };
-            // An outcome without a target gets no probability, but its bounds may still rule out every distribution.
-            let (state, resets) =
-                target.as_ref().map_or((step.source, &[][..]), |(state, resets)| (*state, resets));
-            let reset = |(register, value): &(usize, Polynomial)| Assignment {
-                target: register - self.automaton.clocks().start,
-                value: time(value, scale),
-                origin: Origin::default(),
-            };
-            branches.push(Branch { resets: resets.iter().map(reset).collect(), ..branch(weight, state) });
+/// Leaves out what every valuation meets.
+fn comparisons(timed: &mut Timed, atoms: Vec<Atom>, registers: &Registers) -> Result<Vec<Comparison>, Halt> {
+    let mut all = Vec::new();
+    for atom in atoms {
+        timed.sets.budget.poll()?;
+        let renamed =
+            substitute(&timed.automaton.atoms[atom], |it| registers.get(&it).copied().map(Linear::variable));
+        let comparison = Comparison::new(&renamed, timed.model.parameters.len());
+        if !comparison.is_simple() {
+            return Err(unsupported("a clock is compared with a sum that has a clock in it"));
+        } else if comparison.clock.is_some() || timed.sets.satisfying([renamed])? != SetId::ALL {
+            all.push(comparison);
         }
-        Ok(command(catalog.shapes[shape].action, guard, branches))
     }
+    Ok(all)
+}
+
+fn command_of(timed: &Timed, step: &Step, shape: ShapeId, guard: Expr, scale: &Int) -> Result<Command, Halt> {
+    let catalog = timed.automaton.catalog();
+    let (parts, mut branches) = (&catalog.shapes[shape].parts, Vec::new());
+    for (outcome, target) in step.outcomes.iter().enumerate() {
+        let (mut lower, mut upper) = (Polynomial::from(Rational::ONE), Polynomial::from(Rational::ONE));
+        for (part, taken) in parts.iter().zip(catalog.branches(shape, outcome)) {
+            let distribution = catalog.distribution(*part);
+            let interval = &distribution.intervals[taken];
+            if distribution.opaque {
+                return Err(unsupported(
+                    "a probability is no polynomial in the parameters; give them values",
+                ));
+            } else if parts.len() > 1 && !interval.is_point() {
+                return Err(unsupported("the intervals of commands that fire together make no one command"));
+            }
+            (lower, upper) = (&lower * &interval.lower, &upper * &interval.upper);
+        }
+        let weight = match lower == upper {
+            true if target.is_none() && upper == Polynomial::ZERO => continue,
+            true => Weight::Exactly(to_expr(&lower)),
+            false => Weight::Between(to_expr(&lower), to_expr(&upper)),
+        };
+        // An outcome without a target gets no probability, but its bounds may still rule out every distribution.
+        let (state, resets) =
+            target.as_ref().map_or((step.source, &[][..]), |(state, resets)| (*state, resets));
+        let reset = |(register, value): &(usize, Polynomial)| Assignment {
+            target: register - timed.automaton.clocks().start,
+            value: time(value, scale),
+            origin: Origin::default(),
+        };
+        branches.push(Branch { resets: resets.iter().map(reset).collect(), ..branch(weight, state) });
+    }
+    Ok(command(catalog.shapes[shape].action, guard, branches))
 }
 
 fn too_many(limit: usize) -> Halt {

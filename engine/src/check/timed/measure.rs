@@ -7,14 +7,15 @@ use paramata_model::{Expr, Measure, Method, ParameterKind};
 use rustc_hash::FxHashMap;
 
 use super::Timed;
-use super::finite::Finite;
-use crate::Answer;
-use crate::answer::{Halt, unsupported};
+use super::finite::{Finite, bounded, finite};
+use crate::answer::{Halt, too_open, unsupported};
 use crate::check::measure::{Measurable, Prepared};
-use crate::explore::{Node, Subsumption};
+use crate::explore::Node;
 use crate::family::Family;
 use crate::probability::{Evaluator, Failure, Source, Values};
 use crate::reduction::DIGITAL;
+use crate::search::Subsumption;
+use crate::{Answer, Remedy};
 
 const OUTERMOST: &str =
     "in a timed model, conditions on states stand inside `P` or `R`, and no other operator may stand there";
@@ -29,10 +30,8 @@ pub(crate) struct Clocked<'a> {
 impl<'a> Clocked<'a> {
     pub fn new(timed: &'a mut Timed, method: Method) -> Result<Clocked<'a>, Halt> {
         if let Some(parameter) = timed.model.parameters.iter().find(|it| it.kind == ParameterKind::Timing) {
-            let name = &parameter.name;
-            return Err(Halt::Unsupported(format!(
-                "probabilities need a value for the timing parameter `{name}`; give it one with `@const` or `--const`"
-            )));
+            let cause = format!("probabilities need a value for the timing parameter `{}`", parameter.name);
+            return Err(too_open(cause, Remedy::Values(Some(parameter.kind))));
         }
         if let Family::Automata(_) = Family::of(&timed.model) {
             return Err(unsupported("automata with scripts have no probabilities"));
@@ -61,7 +60,7 @@ impl<'a> Clocked<'a> {
         }
         let key = std::ptr::from_ref(measure);
         if !self.finite.borrow().contains_key(&key) {
-            let finite = self.timed.borrow_mut().finite(measure, self.method)?;
+            let finite = finite(&mut self.timed.borrow_mut(), measure, self.method)?;
             self.finite.borrow_mut().insert(key, finite.into());
         }
         Ok(self.finite.borrow()[&key].clone())
@@ -88,7 +87,7 @@ impl Source for Clocked<'_> {
         // Where some command admits no distribution, a part of the model tells nothing.
         if is_simple && !timed.main.graph.is_whole() && timed.main.subsumption == Subsumption::Inclusion {
             let budget = std::mem::replace(&mut timed.sets.budget, operands.budget.clone());
-            let values = timed.bounded(measure, self.method, operands.precision);
+            let values = bounded(&mut timed, measure, self.method, operands.precision);
             timed.sets.budget = budget;
             return Ok(values?);
         }

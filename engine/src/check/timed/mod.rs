@@ -27,14 +27,19 @@ use super::publish::publish;
 use crate::Answer;
 use crate::answer::Halt;
 use crate::consistency::{Assume, Bounds, Bracket, Context, Solvers};
-use crate::explore::{Automaton, Setting, Skeleton, Subsumption, Watch, ZoneGraph};
+use crate::explore::{Automaton, Setting};
 use crate::parameters::{SetId, Sets};
 use crate::policy::Share;
+use crate::search::{FaultMonitor, LocationGraph, Purpose, Subsumption, ZoneGraph};
 use crate::system::{DistributionId, TimedSystem};
 
+pub(crate) use findings::findings;
+pub(crate) use finite::maximum;
 pub use induced::Induced;
+pub(crate) use induced::induced;
 pub(crate) use measure::Clocked;
 use reach::Search;
+pub(crate) use reconstruct::implementation;
 pub(super) use synthesis::{AllStates, GoodWithoutBad, InverseMethod, Tiles};
 
 const ZONES: &str = "a greatest fixed point over the zone graph, in exact arithmetic";
@@ -56,8 +61,8 @@ pub(crate) struct Timed {
     /// The graph for consistency and for faults, and why it last stopped growing early.
     main: ZoneGraph,
     pub halt: Option<Halt>,
-    skeleton: Option<Skeleton>,
-    /// For each node of the skeleton, valuations under which its location is consistent whatever the clocks say.
+    location_graph: Option<LocationGraph>,
+    /// For each node of the location graph, valuations under which its location is consistent whatever the clocks say.
     floors: Option<Vec<SetId>>,
     /// What is known of the model's consistency and by what method, once that was asked.
     consistent: Option<(Bracket, &'static str)>,
@@ -79,14 +84,14 @@ impl Timed {
         budget: &Budget,
     ) -> Result<Timed, Halt> {
         let automaton = Automaton::new(system, budget)?;
-        let main = ZoneGraph::new(&automaton, &sets, open(&model), Subsumption::Equality, None);
+        let main = ZoneGraph::new(&automaton, &sets, open(&model), Subsumption::Equality, Purpose::All);
         let mut timed = Timed {
             model,
             automaton,
             sets,
             main,
             halt: None,
-            skeleton: None,
+            location_graph: None,
             floors: None,
             consistent: None,
             shown: Bracket::UNKNOWN,
@@ -98,7 +103,7 @@ impl Timed {
             timed.main.subsumption = Subsumption::Inclusion;
             timed.consistent = Some((Bracket::exactly(SetId::ALL), TRIVIAL));
         }
-        timed.main.watch = Some(Watch::default());
+        timed.main.purpose = Purpose::Faults(FaultMonitor::default());
         timed.seek_faults(&Share::Aid.of(budget));
         Ok(timed)
     }
@@ -113,7 +118,7 @@ impl Timed {
                 self.consistent = Some(self.proved);
             }
         }
-        if self.skeleton.as_mut().is_some_and(Skeleton::resume) {
+        if self.location_graph.as_mut().is_some_and(LocationGraph::resume) {
             self.floors = None;
         }
     }
@@ -134,30 +139,31 @@ impl Timed {
             || !self.automaton.initial_faults.is_empty()
             || self
                 .main
-                .watch
-                .iter()
-                .flat_map(|watch| watch.faults.values())
+                .purpose
+                .faults()
+                .into_iter()
+                .flat_map(|monitor| monitor.faults.values())
                 .any(|(problem, _)| problem.is_fault())
     }
 
-    fn skeleton(&mut self) -> &Skeleton {
-        self.skeleton_up_to(usize::MAX)
+    fn location_graph(&mut self) -> &LocationGraph {
+        self.location_graph_up_to(usize::MAX)
     }
 
-    fn skeleton_up_to(&mut self, most: usize) -> &Skeleton {
+    fn location_graph_up_to(&mut self, most: usize) -> &LocationGraph {
         let budget = Share::Aid.of(&self.sets.budget).memory_share(20);
-        // Where only the timing keeps a model finite, the skeleton would spend the budget on what no run reaches.
+        // Where only the timing keeps a model finite, the location graph would spend the budget on what no run reaches.
         let most = self.locations().map_or(most, |reached| 4 * reached + 32);
-        let skeleton = self.skeleton.get_or_insert_default();
-        skeleton.grow(&mut self.automaton, most, &budget);
-        skeleton
+        let location_graph = self.location_graph.get_or_insert_default();
+        location_graph.grow(&mut self.automaton, most, &budget);
+        location_graph
     }
 
     /// Every distribution that the model can have, if they are known.
     fn distributions(&mut self) -> Option<Vec<DistributionId>> {
         let known = self.automaton.system.all_distributions();
         known.or_else(|| {
-            self.skeleton()
+            self.location_graph()
                 .graph
                 .is_whole()
                 .then(|| (0..self.automaton.catalog().distributions.len() as u32).collect())
@@ -186,7 +192,7 @@ impl Timed {
         let growth = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
         let mut main = std::mem::replace(
             &mut self.main,
-            ZoneGraph::new(&self.automaton, &self.sets, Vec::new(), Subsumption::Equality, None),
+            ZoneGraph::new(&self.automaton, &self.sets, Vec::new(), Subsumption::Equality, Purpose::All),
         );
         for stage in 0.. {
             self.shown = self.shown.tightened(self.solve(&mut main, &mut Solvers::default()), &mut self.sets);
@@ -196,7 +202,7 @@ impl Timed {
                 && !bracket.is_closed(&mut self.sets)
                 && !main.graph.is_whole()
             {
-                let tried = self.share(Share::HALF, Timed::try_extremes);
+                let tried = self.share(Share::HALF, emptiness::try_extremes);
                 method =
                     if tried.inner != SetId::NONE || tried.outer != SetId::ALL { MONOTONY } else { method };
                 bracket = bracket.tightened(
@@ -239,18 +245,22 @@ impl Timed {
                 .ok()
         });
         let everywhere = everywhere.unwrap_or(SetId::NONE);
-        self.skeleton();
-        let Some(skeleton) = &mut self.skeleton else { return (everywhere, Vec::new()) };
+        self.location_graph();
+        let Some(location_graph) = &mut self.location_graph else { return (everywhere, Vec::new()) };
         let floors = self.floors.get_or_insert_with(|| {
-            skeleton.graph.set_floor(everywhere, Vec::new());
-            let mut context =
-                Context { graph: &skeleton.graph, catalog: self.automaton.catalog(), sets: &mut self.sets };
+            location_graph.graph.set_floor(everywhere, Vec::new());
+            let mut context = Context {
+                graph: &location_graph.graph,
+                catalog: self.automaton.catalog(),
+                sets: &mut self.sets,
+            };
             context
                 .share(Share::Aid, |context| Solvers::default().certainly_consistent(context))
                 .unwrap_or_default()
         });
-        let floor =
-            |node| skeleton.node_of(zones.location(node)).and_then(|node| floors.get(node as usize).copied());
+        let floor = |node| {
+            location_graph.node_of(zones.location(node)).and_then(|node| floors.get(node as usize).copied())
+        };
         (everywhere, zones.graph.unexpanded().map(|node| floor(node).unwrap_or(everywhere)).collect())
     }
 

@@ -6,15 +6,17 @@ use std::sync::Arc;
 use paramata_model::{Expr, Focus, Stop};
 use rustc_hash::FxHashSet;
 
+use super::emptiness::{extreme, lower_upper_roles};
+use super::evidence::with_path;
 use super::{GRAPH_MEMORY, PARAMETRIC_NODES, Timed, next_stage, open};
-use crate::check::Reachability;
-
 use crate::Answer;
 use crate::answer::Halt;
+use crate::check::Reachability;
 use crate::consistency::{Assume, Bounds, Bracket, Context, Solvers, Target};
-use crate::explore::{Goal, Location, Subsumption, Synthesized, ZoneGraph};
+use crate::explore::Location;
 use crate::parameters::SetId;
 use crate::policy::Share;
+use crate::search::{Goal, Purpose, Subsumption, Synthesized, ZoneGraph};
 
 /// The percentage of the memory that searches keep while they wait for more time.
 const PAUSED_MEMORY: u32 = 25;
@@ -37,7 +39,7 @@ pub(super) struct Search {
 impl Timed {
     pub(in crate::check) fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
         let search = self.search(question)?;
-        Ok(self.with_path(search, question.is_negated))
+        Ok(with_path(self, search, question.is_negated))
     }
 
     /// Keeps a search that lacked time, for when its question is asked again.
@@ -60,11 +62,19 @@ impl Timed {
             ));
         }
         goal.synthesized = Synthesized::new(question.focus.clone());
-        let subsumption = if is_plain { Subsumption::Inclusion } else { Subsumption::Equality };
-        let mut zones =
-            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), subsumption, Some(goal.clone()));
-        // A zone that does not attain an optimum counts as a whole, so it must stay as it is.
-        zones.joins = question.focus.optimum.is_none();
+        let subsumption = match (is_plain, question.focus.optimum) {
+            (false, _) => Subsumption::Equality,
+            // A zone that does not attain an optimum counts as a whole, so it must stay as it is.
+            (true, Some(_)) => Subsumption::Inclusion,
+            (true, None) => Subsumption::ConvexUnion,
+        };
+        let zones = ZoneGraph::new(
+            &self.automaton,
+            &self.sets,
+            open(&self.model),
+            subsumption,
+            Purpose::Goal(goal.clone()),
+        );
         let (question, reached, verdict) = (question.clone(), Bracket::UNKNOWN, Bracket::UNKNOWN);
         Ok(Search { question, goal, zones, reached, verdict, halt: None, reaching: SetId::NONE })
     }
@@ -79,15 +89,17 @@ impl Timed {
         let mut consistent = self.share(Share::HALF, Timed::consistent).0.resumed();
         let Search { mut goal, mut zones, reached, .. } =
             paused.map_or_else(|| self.start_search(question), Ok)?;
-        let is_plain = zones.subsumption == Subsumption::Inclusion;
+        let is_plain = zones.subsumption != Subsumption::Equality;
         let growth = Share::Main.of(&self.sets.budget).memory_share(GRAPH_MEMORY);
-        let (mut reached, mut has_tried_extreme, mut has_whole_skeleton) = (reached.resumed(), false, false);
+        let (mut reached, mut has_tried_extreme, mut has_all_locations) = (reached.resumed(), false, false);
         let (bracket, halt) = loop {
             let limit = next_stage(&zones);
-            // A short search does not repay a large skeleton.
-            if limit > 2 * PARAMETRIC_NODES && !std::mem::replace(&mut has_whole_skeleton, true) {
+            // A short search does not repay a large location graph.
+            if limit > 2 * PARAMETRIC_NODES && !std::mem::replace(&mut has_all_locations, true) {
                 goal.hopeless = self.hopeless(&mut goal, usize::MAX).map_or(goal.hopeless.clone(), Arc::new);
-                zones.goal.iter_mut().for_each(|it| it.hopeless = goal.hopeless.clone());
+                if let Purpose::Goal(sought) = &mut zones.purpose {
+                    sought.hopeless = goal.hopeless.clone();
+                }
             }
             let halt = zones.grow(&mut self.automaton, &mut self.sets, limit, &growth).err();
             let found = if is_plain {
@@ -122,7 +134,7 @@ impl Timed {
         };
         let mut reaching = consistent.and(reached, &mut self.sets).inner;
         if question.focus.shown.is_some() {
-            let met = zones.goal.iter().flat_map(|goal| &goal.met).copied();
+            let met = zones.purpose.goal().into_iter().flat_map(|goal| &goal.met).copied();
             reaching = self
                 .sets
                 .with_grace(|sets| sets.any_of(met).and_then(|met| sets.and(reaching, met)))
@@ -137,10 +149,10 @@ impl Timed {
 
     /// The locations from which no path leads to the goal, even if the clocks allow every transition.
     fn hopeless(&mut self, goal: &mut Goal, most: usize) -> Result<FxHashSet<Location>, Halt> {
-        self.skeleton_up_to(most);
-        let Some(skeleton) = &self.skeleton else { return Ok(FxHashSet::default()) };
-        let (graph, mut hopeful, mut passable) = (&skeleton.graph, Vec::new(), Vec::new());
-        for (node, location) in (0..).zip(&skeleton.locations) {
+        self.location_graph_up_to(most);
+        let Some(location_graph) = &self.location_graph else { return Ok(FxHashSet::default()) };
+        let (graph, mut hopeful, mut passable) = (&location_graph.graph, Vec::new(), Vec::new());
+        for (node, location) in (0..).zip(&location_graph.locations) {
             let (is_goal, is_passable) =
                 goal.in_location(&mut self.automaton, *location, &self.sets.budget)?;
             hopeful.push(is_goal || graph.unexpanded().contains(&node));
@@ -152,7 +164,7 @@ impl Timed {
             let sources = predecessors.of(node).iter().copied().filter(|source| passable[*source as usize]);
             pending.extend(sources.filter(|source| !std::mem::replace(&mut hopeful[*source as usize], true)));
         }
-        Ok(skeleton
+        Ok(location_graph
             .locations
             .iter()
             .zip(hopeful)
@@ -183,7 +195,7 @@ impl Timed {
 
     /// The valuations for which a search has met the goal, and those for which it still might.
     fn found_in(&mut self, zones: &ZoneGraph) -> Bracket {
-        let Some(goal) = zones.goal.as_ref().filter(|_| zones.graph.has_all_initial()) else {
+        let Some(goal) = zones.purpose.goal().filter(|_| zones.graph.has_all_initial()) else {
             return Bracket::UNKNOWN;
         };
         let mut open =
@@ -212,7 +224,7 @@ impl Timed {
     }
 
     pub(super) fn target(&self, zones: &ZoneGraph) -> Target {
-        let (graph, Some(goal)) = (&zones.graph, &zones.goal) else { return Target::default() };
+        let (graph, Some(goal)) = (&zones.graph, zones.purpose.goal()) else { return Target::default() };
         let beyond = graph.unexpanded().map(|node| !goal.hopeless.contains(&zones.location(node))).collect();
         let (mut through, mut met) = (goal.passable.clone(), goal.met.clone());
         through.resize(graph.len(), false);
@@ -226,16 +238,16 @@ impl Timed {
             [&question.goal].into_iter().chain(question.within.as_ref().map(|horizon| &horizon.limit));
         let is_monotone =
             parts.all(|part| !part.contains(&|leaf| matches!(leaf, Expr::Parameter(_) | Expr::Deadlock)));
-        let Some(roles) = self.lower_upper_roles().filter(|_| is_monotone) else { return false };
+        let Some(roles) = lower_upper_roles(self).filter(|_| is_monotone) else { return false };
         let mut zones = ZoneGraph::new(
             &self.automaton,
             &self.sets,
-            self.extreme(&roles, false),
+            extreme(self, &roles, false),
             Subsumption::Inclusion,
-            Some(goal.clone()),
+            Purpose::Goal(goal.clone()),
         );
         let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
         let is_whole = zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget).is_ok();
-        is_whole && zones.goal.is_some_and(|goal| goal.synthesized.found == SetId::NONE)
+        is_whole && zones.purpose.goal().is_some_and(|goal| goal.synthesized.found == SetId::NONE)
     }
 }

@@ -6,15 +6,16 @@ use std::collections::VecDeque;
 use paramata_model::{Expr, Focus, ParameterKind, Polynomial, Query, Rational};
 use paramata_sets::{Constraint, Polyhedron, Relation, Union};
 
+use super::evidence::with_path;
 use super::{GRAPH_MEMORY, Timed, open};
-use crate::answer::{Halt, unsupported};
+use crate::answer::{Halt, too_open, unsupported};
 use crate::check::publish::publish;
 use crate::check::{Checker, Reachability, Request, focused};
 use crate::consistency::Bracket;
-use crate::explore::{Subsumption, Synthesized, ZoneGraph, inverse_method};
 use crate::parameters::{SetId, linear};
 use crate::policy::Share;
-use crate::{Answer, Status, Tile};
+use crate::search::{Purpose, Subsumption, Synthesized, ZoneGraph, inverse_method};
+use crate::{Answer, Remedy, Tile};
 
 const INVERSE: &str = "the inverse method, in exact arithmetic";
 /// The zones of the inverse method need no graph beside them.
@@ -32,7 +33,7 @@ impl Checker<Timed> for GoodWithoutBad {
     }
 
     fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
-        timed.good_without_bad(&self.good, &self.bad)
+        good_without_bad(timed, &self.good, &self.bad)
     }
 }
 
@@ -54,7 +55,7 @@ impl Checker<Timed> for InverseMethod {
     }
 
     fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
-        timed.same_traces(&self.reference, self.is_convex, &self.focus)
+        same_traces(timed, &self.reference, self.is_convex, &self.focus)
     }
 }
 
@@ -67,7 +68,7 @@ impl Checker<Timed> for Tiles {
     }
 
     fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
-        timed.tiles(&self.0.sides)
+        tiles(timed, &self.0.sides)
     }
 }
 
@@ -79,117 +80,118 @@ impl Checker<Timed> for AllStates {
     }
 
     fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
-        Ok(timed.all_states())
+        Ok(all_states(timed))
     }
 }
 
-impl Timed {
-    /// Three-valued synthesis. The paper's Algorithm 2 stops at a good state and assumes that no bad one follows.
-    /// Searching for each by itself needs no such assumption.
-    fn good_without_bad(&mut self, good: &Expr, bad: &Expr) -> Result<Answer, Halt> {
-        let safe = self.share(Share::HALF, |this| this.search(&Reachability::of(bad, true)))?;
-        if safe.verdict.outer == SetId::NONE {
-            return Ok(self.with_path(safe, true));
-        }
-        let mut found = self.search(&Reachability::of(good, false))?;
-        found.verdict = found.verdict.and(safe.verdict, &mut self.sets);
-        found.halt = found.halt.or(safe.halt.clone());
-        self.pause(safe);
-        let method = "three-valued synthesis on the zone graph, in exact arithmetic";
-        Ok(Answer { method, ..self.with_path(found, false) })
+/// Three-valued synthesis. The paper's Algorithm 2 stops at a good state and assumes that no bad one follows.
+/// Searching for each by itself needs no such assumption.
+fn good_without_bad(timed: &mut Timed, good: &Expr, bad: &Expr) -> Result<Answer, Halt> {
+    let safe = timed.share(Share::HALF, |timed| timed.search(&Reachability::of(bad, true)))?;
+    if safe.verdict.outer == SetId::NONE {
+        return Ok(with_path(timed, safe, true));
     }
+    let mut found = timed.search(&Reachability::of(good, false))?;
+    found.verdict = found.verdict.and(safe.verdict, &mut timed.sets);
+    found.halt = found.halt.or(safe.halt.clone());
+    timed.pause(safe);
+    let method = "three-valued synthesis on the zone graph, in exact arithmetic";
+    Ok(Answer { method, ..with_path(timed, found, false) })
+}
 
-    /// The paper's reachAll, with the names of clocks normalised.
-    fn all_states(&mut self) -> Answer {
-        let mut zones =
-            ZoneGraph::new(&self.automaton, &self.sets, open(&self.model), Subsumption::Equality, None);
-        let budget = self.sets.budget.memory_share(GRAPH_MEMORY);
-        let halt = zones.grow(&mut self.automaton, &mut self.sets, usize::MAX, &budget).err();
-        let status = halt.map_or(Status::Complete, Status::from);
-        let method = "a search of the zone graph that merges only equal zones";
-        Answer { states: Some(zones.graph.len()), method, ..Answer::unknown(status) }
+/// The paper's reachAll, with the names of clocks normalised.
+fn all_states(timed: &mut Timed) -> Answer {
+    let mut zones = ZoneGraph::new(
+        &timed.automaton,
+        &timed.sets,
+        open(&timed.model),
+        Subsumption::Equality,
+        Purpose::All,
+    );
+    let budget = timed.sets.budget.memory_share(GRAPH_MEMORY);
+    let halt = zones.grow(&mut timed.automaton, &mut timed.sets, usize::MAX, &budget).err();
+    let method = "a search of the zone graph that merges only equal zones";
+    Answer { states: Some(zones.graph.len()), method, ..Answer::after(halt) }
+}
+
+fn same_traces(
+    timed: &mut Timed,
+    reference: &[Rational],
+    is_convex: bool,
+    focus: &Focus,
+) -> Result<Answer, Halt> {
+    has_timing_parameters_only(timed)?;
+    if reference.len() != timed.model.parameters.len() || !timed.sets.domain().contains(reference) {
+        return Err(unsupported(
+            "the reference valuation must lie in the parameters' ranges and meet the assumptions",
+        ));
     }
+    let budget = timed.sets.budget.memory_share(INVERSE_MEMORY);
+    let (constraint, halt) = inverse_method(&mut timed.automaton, &timed.sets, reference, is_convex, &budget);
+    let bracket = timed.sets.with_grace(|sets| {
+        let (outer, synthesized) = (sets.inside(&constraint)?, Synthesized::new(focus.clone()));
+        let inner = if halt.is_some() { sets.only(reference)? } else { outer };
+        Ok::<_, Halt>(Bracket {
+            inner: synthesized.shown(inner, sets)?,
+            outer: synthesized.shown(outer, sets)?,
+            ..Bracket::UNKNOWN
+        })
+    })?;
+    Ok(Answer { witness: Some(reference.to_vec()), ..publish(&mut timed.sets, bracket, halt, INVERSE) })
+}
 
-    fn same_traces(
-        &mut self,
-        reference: &[Rational],
-        is_convex: bool,
-        focus: &Focus,
-    ) -> Result<Answer, Halt> {
-        self.has_timing_parameters_only()?;
-        if reference.len() != self.model.parameters.len() || !self.sets.domain().contains(reference) {
-            return Err(unsupported(
-                "the reference valuation must lie in the parameters' ranges and meet the assumptions",
-            ));
-        }
-        let budget = self.sets.budget.memory_share(INVERSE_MEMORY);
-        let (constraint, halt) =
-            inverse_method(&mut self.automaton, &self.sets, reference, is_convex, &budget);
-        let bracket = self.sets.with_grace(|sets| {
-            let (outer, synthesized) = (sets.inside(&constraint)?, Synthesized::new(focus.clone()));
-            let inner = if halt.is_some() { sets.only(reference)? } else { outer };
-            Ok::<_, Halt>(Bracket {
-                inner: synthesized.shown(inner, sets)?,
-                outer: synthesized.shown(outer, sets)?,
-                ..Bracket::UNKNOWN
-            })
-        })?;
-        Ok(Answer { witness: Some(reference.to_vec()), ..publish(&mut self.sets, bracket, halt, INVERSE) })
-    }
-
-    /// Runs the inverse method from a point of each part that no tile covers yet, the earliest part first. The
-    /// points lie within the `sides` of a box, though a tile may reach beyond it.
-    fn tiles(&mut self, sides: &[(usize, Rational, Rational)]) -> Result<Answer, Halt> {
-        self.has_timing_parameters_only()?;
-        let (mut tiles, mut covered, mut halt) = (Vec::new(), SetId::NONE, None);
-        let walls = sides.iter().flat_map(|(parameter, least, greatest)| {
-            [(least, Relation::GreaterOrEqual), (greatest, Relation::LessOrEqual)].map(|(end, relation)| {
-                Constraint::new(
-                    &linear(&(Polynomial::parameter(*parameter) - Polynomial::from(end.clone()))),
-                    relation,
-                )
-            })
-        });
-        let bounds: Vec<Constraint> = self.sets.domain().constraints().iter().cloned().chain(walls).collect();
-        let cover = || {
-            let mut gaps = VecDeque::from_iter(Polyhedron::new(bounds, &self.sets.budget)?);
-            while let Some(gap) = gaps.pop_front() {
-                let budget = self.sets.budget.clone();
-                let rest = Union::from(gap).subtract(self.sets.union(covered), &budget)?;
-                let Some(reference) = rest.sample(self.model.parameters.len(), &budget)? else { continue };
-                // The method may never end from one point, which is not to cost the others their turn.
-                let share = if gaps.is_empty() { Share::Main } else { Share::HALF };
-                let share = share.of(&budget).memory_share(INVERSE_MEMORY);
-                match inverse_method(&mut self.automaton, &self.sets, &reference, true, &share) {
-                    (_, Some(failure)) => halt = Some(failure),
-                    (tile, None) => {
-                        let set = self.sets.inside(&tile)?;
-                        covered = self.sets.or(covered, set)?;
-                        tiles.push(Tile { set: self.sets.publish(set), reference });
-                        gaps.extend(rest.subtract(&tile, &budget)?.pieces().iter().cloned());
-                    }
+/// Runs the inverse method from a point of each part that no tile covers yet, the earliest part first. The
+/// points lie within the `sides` of a box, though a tile may reach beyond it.
+fn tiles(timed: &mut Timed, sides: &[(usize, Rational, Rational)]) -> Result<Answer, Halt> {
+    has_timing_parameters_only(timed)?;
+    let (mut tiles, mut covered, mut halt) = (Vec::new(), SetId::NONE, None);
+    let walls = sides.iter().flat_map(|(parameter, least, greatest)| {
+        [(least, Relation::GreaterOrEqual), (greatest, Relation::LessOrEqual)].map(|(end, relation)| {
+            Constraint::new(
+                &linear(&(Polynomial::parameter(*parameter) - Polynomial::from(end.clone()))),
+                relation,
+            )
+        })
+    });
+    let bounds: Vec<Constraint> = timed.sets.domain().constraints().iter().cloned().chain(walls).collect();
+    let cover = || {
+        let mut gaps = VecDeque::from_iter(Polyhedron::new(bounds, &timed.sets.budget)?);
+        while let Some(gap) = gaps.pop_front() {
+            let budget = timed.sets.budget.clone();
+            let rest = Union::from(gap).subtract(timed.sets.union(covered), &budget)?;
+            let Some(reference) = rest.sample(timed.model.parameters.len(), &budget)? else { continue };
+            // The method may never end from one point, which is not to cost the others their turn.
+            let share = if gaps.is_empty() { Share::Main } else { Share::HALF };
+            let share = share.of(&budget).memory_share(INVERSE_MEMORY);
+            match inverse_method(&mut timed.automaton, &timed.sets, &reference, true, &share) {
+                (_, Some(failure)) => halt = Some(failure),
+                (tile, None) => {
+                    let set = timed.sets.inside(&tile)?;
+                    covered = timed.sets.or(covered, set)?;
+                    tiles.push(Tile { set: timed.sets.publish(set), reference });
+                    gaps.extend(rest.subtract(&tile, &budget)?.pieces().iter().cloned());
                 }
             }
-            Ok::<_, Halt>(())
-        };
-        let halt = cover().err().or(halt);
-        let bracket = Bracket { inner: covered, ..Bracket::UNKNOWN };
-        Ok(Answer {
-            tiles: Some(tiles),
-            holds: None,
-            witness: None,
-            ..publish(&mut self.sets, bracket, halt, INVERSE)
-        })
-    }
-
-    /// A probability that becomes 0 changes the traces, and no zone would show it.
-    fn has_timing_parameters_only(&self) -> Result<(), Halt> {
-        match self.model.parameters.iter().find(|it| it.kind != ParameterKind::Timing) {
-            Some(it) => Err(Halt::Unsupported(format!(
-                "the inverse method is for timing parameters; give `{}` a value with `@const` or `--const`",
-                it.name
-            ))),
-            None => Ok(()),
         }
+        Ok::<_, Halt>(())
+    };
+    let halt = cover().err().or(halt);
+    let bracket = Bracket { inner: covered, ..Bracket::UNKNOWN };
+    Ok(Answer {
+        tiles: Some(tiles),
+        holds: None,
+        witness: None,
+        ..publish(&mut timed.sets, bracket, halt, INVERSE)
+    })
+}
+
+/// A probability that becomes 0 changes the traces, and no zone would show it.
+fn has_timing_parameters_only(timed: &Timed) -> Result<(), Halt> {
+    match timed.model.parameters.iter().find(|it| it.kind != ParameterKind::Timing) {
+        Some(it) => Err(too_open(
+            format!("the inverse method is for timing parameters, and needs a value for `{}`", it.name),
+            Remedy::Values(Some(it.kind)),
+        )),
+        None => Ok(()),
     }
 }

@@ -269,7 +269,7 @@ impl Automaton {
                 let guard = conjunction(self.intern(piece).into_iter().chain(data.invariant.iter().copied()));
                 let mut transitions = self.transitions(shape, &guard, &outcomes, &preconditions, budget)?;
                 if let Some(priority) = timing.priority {
-                    // An invariant may be all that bounds the graphs, so the skeleton must not step past it.
+                    // An invariant may be all that bounds the graphs, so the location graph must not step past it.
                     transitions.retain(|it| it.guard.iter().all(|atom| self.atoms[*atom].terms().len() > 0));
                     let command = self.catalog().shapes[shape].parts[0].command;
                     let stages = [(Hindrance::Clocks, Vec::new()), (Hindrance::Invariant, guard.clone())];

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use paramata_model::{Budget, Polynomial, Rational, Stop};
 use paramata_sets::{Bound, Constraint, Dbm, Linear, Polyhedron, Relation};
 
-use super::zone::{Amount, Geometry, Interrupt, Setting, Zone};
+use super::zone::{Amount, Interrupt, Setting, Zone, ZoneDomain};
 use crate::system::ClockBounds;
 
 /// The most pieces that are made to recognise one zone.
@@ -18,7 +18,7 @@ const MAX_PIECES: usize = 256;
 
 /// The greatest value that a clock may still be compared with.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum MaxConstant {
+pub(crate) enum MaxConstant {
     Inactive,
     At(Rational),
     Unbounded,
@@ -26,20 +26,20 @@ pub(super) enum MaxConstant {
 
 /// A zone as a node has it.
 #[derive(Clone, Debug)]
-pub(super) struct Settled {
+pub(crate) struct Abstracted {
     pub zone: Zone,
     /// The widened set, if it is not `zone` itself.
     pieces: Vec<Zone>,
 }
 
-impl Settled {
+impl Abstracted {
     /// Two nodes of one location with the same outline allow the same sequences of moves.
     pub fn outline(&self) -> &[Zone] {
         if self.pieces.is_empty() { std::slice::from_ref(&self.zone) } else { &self.pieces }
     }
 
     /// The union of two polyhedra that stand for themselves, if it is convex.
-    pub fn joined(&self, other: &Settled, budget: &Budget) -> Result<Option<Settled>, Stop> {
+    pub fn joined(&self, other: &Abstracted, budget: &Budget) -> Result<Option<Abstracted>, Stop> {
         let (Zone::Polyhedron(ours), Zone::Polyhedron(theirs)) = (&self.zone, &other.zone) else {
             return Ok(None);
         };
@@ -48,7 +48,7 @@ impl Settled {
         }
         Ok(ours
             .merge(theirs, budget)?
-            .map(|both| Settled { zone: Zone::Polyhedron(both), pieces: Vec::new() }))
+            .map(|both| Abstracted { zone: Zone::Polyhedron(both), pieces: Vec::new() }))
     }
 
     pub fn bytes(&self) -> usize {
@@ -56,16 +56,16 @@ impl Settled {
     }
 }
 
-impl Geometry {
+impl ZoneDomain {
     /// Widens a zone. `id` numbers the clock bounds, and `is_crowded` asks for the dearer widening of polyhedra.
-    pub fn settle(
+    pub fn abstracted(
         &mut self,
         zone: Zone,
         id: u32,
         clock_bounds: &ClockBounds,
         is_crowded: bool,
         budget: &Budget,
-    ) -> Result<Settled, Interrupt> {
+    ) -> Result<Abstracted, Interrupt> {
         let Zone::Polyhedron(set) = &zone else {
             return self.widen(zone, id, clock_bounds, is_crowded, budget);
         };
@@ -84,7 +84,7 @@ impl Geometry {
         clock_bounds: &ClockBounds,
         is_crowded: bool,
         budget: &Budget,
-    ) -> Result<Settled, Interrupt> {
+    ) -> Result<Abstracted, Interrupt> {
         self.clock_bounds.resize(self.clock_bounds.len().max(id as usize + 1), None);
         let heights = self.clock_bounds[id as usize].clone().unwrap_or_else(|| self.heights(clock_bounds));
         self.clock_bounds[id as usize] = Some(heights.clone());
@@ -113,8 +113,8 @@ impl Geometry {
             }
         };
         Ok(match pieces.len() {
-            1 => Settled { zone: pieces.remove(0), pieces: Vec::new() },
-            _ => Settled { zone: exact, pieces },
+            1 => Abstracted { zone: pieces.remove(0), pieces: Vec::new() },
+            _ => Abstracted { zone: exact, pieces },
         })
     }
 

@@ -3,14 +3,14 @@
 use paramata_model::Budget;
 use smallvec::SmallVec;
 
-use super::zone::{Geometry, Interrupt, Zone};
+use super::zone::{Interrupt, Zone, ZoneDomain};
 use crate::explore::automaton::NO_RESETS;
 use crate::explore::{Atom, Automaton, Location};
 
-impl Geometry {
+impl ZoneDomain {
     /// The first zone of an initial location. It is not cut to the invariant, which may exclude all of it. Every
     /// guard includes that.
-    pub(super) fn initial(
+    pub(crate) fn initial(
         &mut self,
         location: Location,
         automaton: &mut Automaton,
@@ -22,7 +22,7 @@ impl Geometry {
 
     /// Where an outcome, a target with the number of its resets, leads from the points in which its transition fires.
     /// Time passes as far as the target's invariant and the `deadline` allow.
-    pub(super) fn successor(
+    pub(crate) fn successor(
         &mut self,
         firing: &Zone,
         (target, resets): (Location, u32),

@@ -7,7 +7,7 @@ use paramata_model::{Budget, Int, Parameter, Polynomial, Rational, Stop};
 use paramata_sets::{Bound, Constraint, Dbm, Difference, Linear, Polyhedron, Relation};
 use smallvec::SmallVec;
 
-use super::abstraction::{MaxConstant, Settled};
+use super::abstraction::{Abstracted, MaxConstant};
 use super::memo::Memo;
 use crate::answer::Halt;
 use crate::explore::{Atom, Automaton};
@@ -15,7 +15,7 @@ use crate::parameters::{SetId, Sets, linear, range_constraints};
 use crate::system::Flow;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Zone {
+pub(crate) enum Zone {
     Matrix(Dbm),
     /// Over the parameters and the clocks.
     Polyhedron(Polyhedron),
@@ -31,9 +31,9 @@ pub(crate) enum Setting {
     Infinite,
 }
 
-pub(super) enum Interrupt {
+pub(crate) enum Interrupt {
     Halt(Halt),
-    /// The geometry has changed to suit a new constraint, and the zones so far no longer fit it.
+    /// The domain has changed to suit a new constraint, and the zones so far no longer fit it.
     Restart,
 }
 
@@ -51,7 +51,7 @@ impl From<Stop> for Interrupt {
 
 /// How zones are represented. Constraints show up only as locations do, so it starts as simple as can be.
 #[derive(Default)]
-pub(super) struct Geometry {
+pub(crate) struct ZoneDomain {
     pub parameters: Vec<Parameter>,
     pub settings: Vec<Setting>,
     /// What else the parameters must meet, if all are open.
@@ -68,31 +68,31 @@ pub(super) struct Geometry {
     /// By the numbers of the resets and of the flow.
     entered: Memo<(Polyhedron, u32, u32), Polyhedron>,
     /// By the number of the clock bounds, and by whether the location is crowded.
-    pub settled: Memo<(Polyhedron, u32, bool), Settled>,
+    pub(super) settled: Memo<(Polyhedron, u32, bool), Abstracted>,
     shadows: Memo<Polyhedron, SetId>,
 }
 
 /// A linear term under the settings.
-pub(super) enum Amount {
+pub(crate) enum Amount {
     Finite(Rational),
     Infinite(Ordering),
     /// It has an open parameter.
     Open,
 }
 
-impl Geometry {
+impl ZoneDomain {
     /// `spare` clocks follow those of the automaton.
-    pub fn new(sets: &Sets, settings: Vec<Setting>, automaton: &Automaton, spare: usize) -> Geometry {
+    pub fn new(sets: &Sets, settings: Vec<Setting>, automaton: &Automaton, spare: usize) -> ZoneDomain {
         let start = automaton.system.start().map(|it| (it.to_vec(), automaton.clocks().end));
         let is_open = settings.iter().all(|setting| *setting == Setting::Open);
-        Geometry {
+        ZoneDomain {
             parameters: sets.parameters().to_vec(),
             assumptions: if is_open { sets.domain().constraints().to_vec() } else { Vec::new() },
             settings,
             clocks: automaton.system.clocks() + spare,
             scale: start.is_none().then_some(Int::ONE),
             start,
-            ..Geometry::default()
+            ..ZoneDomain::default()
         }
     }
 

@@ -325,6 +325,10 @@ impl System for AutomataSystem {
         }
         format!("({})", now.join(", "))
     }
+
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
 }
 
 impl TimedSystem for AutomataSystem {
@@ -338,10 +342,6 @@ impl TimedSystem for AutomataSystem {
 
     fn has_data(&self) -> bool {
         !self.automata.store.is_empty()
-    }
-
-    fn bytes(&self) -> usize {
-        self.bytes
     }
 
     fn start(&self) -> Option<&[Constraint]> {

@@ -329,6 +329,10 @@ impl System for GraphSystem {
     fn show(&self, state: &State, before: Option<&State>) -> String {
         if before.is_some() { String::new() } else { self.graph(state).show(&self.rules.types) }
     }
+
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
 }
 
 impl TimedSystem for GraphSystem {
@@ -342,10 +346,6 @@ impl TimedSystem for GraphSystem {
 
     fn size(&self, state: &State) -> usize {
         self.graph(state).nodes.len() + self.graph(state).edges.len()
-    }
-
-    fn bytes(&self) -> usize {
-        self.bytes
     }
 
     fn timings(&mut self, _: &State, _: &Moves) -> Result<Vec<Timing>, Halt> {

@@ -4,7 +4,7 @@
 use paramata_model::{Action, Combinator, Duration, Events, Process, ProcessId};
 
 use super::Semantics;
-use super::memory::{Scope, Trouble};
+use super::memory::{Scope, StepError};
 use super::terms::{Closure, ClosureId, FRESH, Node, SKIP, STOP, TermId, Timer, TimerKind};
 
 /// How deep processes may nest, and calls follow each other without a step. It suits a small stack.
@@ -12,14 +12,14 @@ const MAX_DEPTH: usize = 400;
 
 impl Semantics<'_, '_> {
     /// The process made active, and for each of its clocks the one that it was before, or [`FRESH`].
-    pub fn activate(&mut self, id: TermId) -> Result<(TermId, Vec<u32>), Trouble> {
+    pub fn activate(&mut self, id: TermId) -> Result<(TermId, Vec<u32>), StepError> {
         let mut clocks = Vec::new();
         Ok((self.settle(id, &mut clocks, 0)?, clocks))
     }
 
-    fn settle(&mut self, id: TermId, clocks: &mut Vec<u32>, depth: usize) -> Result<TermId, Trouble> {
+    fn settle(&mut self, id: TermId, clocks: &mut Vec<u32>, depth: usize) -> Result<TermId, StepError> {
         if depth + self.terms.summary(id).depth > MAX_DEPTH {
-            return Err(Trouble::unsupported(format!(
+            return Err(StepError::unsupported(format!(
                 "processes nest more than {MAX_DEPTH} deep; a recursion may lack a step, or grow at each one"
             )));
         } else if !self.terms.summary(id).is_restless {
@@ -74,7 +74,7 @@ impl Semantics<'_, '_> {
     }
 
     /// The outermost operator made active, with dormant operands.
-    fn unfold(&mut self, closure: ClosureId) -> Result<TermId, Trouble> {
+    fn unfold(&mut self, closure: ClosureId) -> Result<TermId, StepError> {
         self.budget.poll_holding(self.terms.bytes())?;
         let Closure { part, slots } = self.terms.closures[closure].clone();
         let (processes, slots) = (self.processes, &slots[..]);
@@ -112,7 +112,7 @@ impl Semantics<'_, '_> {
         Ok(self.terms.add(node))
     }
 
-    fn start_timer(&mut self, process: &Process, scope: Scope<'_>) -> Result<Node, Trouble> {
+    fn start_timer(&mut self, process: &Process, scope: Scope<'_>) -> Result<Node, StepError> {
         let slots = scope.slots;
         let (kind, inner, least, most) = match process {
             Process::Wait(least, most) => {
@@ -127,7 +127,7 @@ impl Semantics<'_, '_> {
             }
             Process::Within(inner, least, most) => (TimerKind::Within, Some(inner), least.as_ref(), most),
             Process::Deadline(inner, most) => (TimerKind::Deadline, Some(inner), None, most),
-            _ => return Err(Trouble::unsupported("this kind of process is not analysed")),
+            _ => return Err(StepError::unsupported("this kind of process is not analysed")),
         };
         let mut length = |duration: &Duration| scope.length(duration).map(|it| self.terms.lengths.intern(it));
         let (origin, least, most) = (most.origin, least.map(&mut length).transpose()?, length(most)?);
@@ -146,7 +146,7 @@ impl Semantics<'_, '_> {
         combinator: Combinator,
         operands: Vec<(ProcessId, Vec<i32>)>,
         part: ProcessId,
-    ) -> Result<TermId, Trouble> {
+    ) -> Result<TermId, StepError> {
         let closures: Vec<ClosureId> =
             operands.iter().map(|(part, slots)| self.terms.closure(*part, slots)).collect();
         if combinator == Combinator::InternalChoice {
@@ -158,7 +158,7 @@ impl Semantics<'_, '_> {
     }
 
     /// The number of the set of these events.
-    pub fn events(&mut self, all: &[Events], scope: Scope<'_>) -> Result<u32, Trouble> {
+    pub fn events(&mut self, all: &[Events], scope: Scope<'_>) -> Result<u32, StepError> {
         let mut set = Vec::new();
         for Events { indices, event } in all {
             for slots in scope.fillings(indices, self.budget)? {

@@ -10,7 +10,7 @@ use paramata_model::{Action, Events, Field, Index, Place, Process, ProcessId, Te
 use rustc_hash::FxHashSet;
 
 use super::Semantics;
-use super::memory::{Scope, Trouble};
+use super::memory::{Scope, StepError};
 use super::parts::children;
 use super::terms::{ClosureId, EventId};
 
@@ -59,15 +59,15 @@ impl Visit {
     }
 }
 
-fn undeclared(why: &str) -> Trouble {
-    Trouble::unsupported(format!(
+fn undeclared(why: &str) -> StepError {
+    StepError::unsupported(format!(
         "an alphabet for `||` cannot be worked out, as {why}; declare it with `#alphabet`"
     ))
 }
 
 impl Semantics<'_, '_> {
     /// The number of the [`Sharing`] among these processes.
-    pub fn sharing(&mut self, operands: &[ClosureId]) -> Result<u32, Trouble> {
+    pub fn sharing(&mut self, operands: &[ClosureId]) -> Result<u32, StepError> {
         let alphabets = operands.iter().map(|it| self.alphabet(*it)).collect::<Result<Vec<_>, _>>()?;
         let (mut sharing, mut names) = (Sharing::new(), BTreeMap::<usize, BTreeSet<usize>>::new());
         for (position, alphabet) in alphabets.iter().enumerate() {
@@ -87,7 +87,7 @@ impl Semantics<'_, '_> {
         Ok(self.terms.sharings.intern(sharing.into()))
     }
 
-    fn alphabet(&mut self, closure: ClosureId) -> Result<Arc<Alphabet>, Trouble> {
+    fn alphabet(&mut self, closure: ClosureId) -> Result<Arc<Alphabet>, StepError> {
         if let Some(known) = self.alphabets.get(&closure) {
             return Ok(known.clone());
         }
@@ -100,7 +100,7 @@ impl Semantics<'_, '_> {
             } else if seen.insert(visit.clone()) {
                 match self.visit(visit, &mut alphabet, &mut pending) {
                     // No run gets past it, and one that gets there reports it.
-                    Err(Trouble::Fault(_)) => {}
+                    Err(StepError::Fault(_)) => {}
                     result => result?,
                 }
             }
@@ -113,7 +113,7 @@ impl Semantics<'_, '_> {
         mut visit: Visit,
         alphabet: &mut Alphabet,
         pending: &mut Vec<Visit>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), StepError> {
         let (closure, processes) = (self.terms.closures[visit.closure].clone(), self.processes);
         let (process, scope) = (&processes.parts[closure.part].0, self.scope(&closure.slots));
         let truth = |condition: &Term| visit.knows(condition).then(|| scope.holds(condition)).transpose();

@@ -22,28 +22,28 @@ pub(super) struct Memory {
 }
 
 /// Why the steps of a process cannot be told.
-pub(super) enum Trouble {
+pub(super) enum StepError {
     Fault(Box<Fault>),
     Halt(Halt),
 }
 
-impl From<Stop> for Trouble {
-    fn from(stop: Stop) -> Trouble {
-        Trouble::Halt(stop.into())
+impl From<Stop> for StepError {
+    fn from(stop: Stop) -> StepError {
+        StepError::Halt(stop.into())
     }
 }
 
-impl Trouble {
-    pub fn unsupported(reason: impl Into<String>) -> Trouble {
-        Trouble::Halt(Halt::Unsupported(reason.into()))
+impl StepError {
+    pub fn unsupported(reason: impl Into<String>) -> StepError {
+        StepError::Halt(Halt::Unsupported(reason.into()))
     }
 
-    fn at(origin: Origin, problem: Problem) -> Trouble {
-        Trouble::Fault((origin, problem).into())
+    fn at(origin: Origin, problem: Problem) -> StepError {
+        StepError::Fault((origin, problem).into())
     }
 
-    fn arithmetic(origin: Origin, error: EvaluationError) -> Trouble {
-        Trouble::at(origin, Problem::Arithmetic(error))
+    fn arithmetic(origin: Origin, error: EvaluationError) -> StepError {
+        StepError::at(origin, Problem::Arithmetic(error))
     }
 }
 
@@ -60,13 +60,13 @@ pub(super) fn fill(slots: &mut Vec<i32>, slot: usize, value: i32) {
     slots[slot] = value;
 }
 
-fn checked_index(index: i32, length: usize, origin: Origin) -> Result<usize, Trouble> {
+fn checked_index(index: i32, length: usize, origin: Origin) -> Result<usize, StepError> {
     let inside = usize::try_from(index).ok().filter(|index| *index < length);
-    inside.ok_or_else(|| Trouble::at(origin, Problem::OutOfBounds { index, length }))
+    inside.ok_or_else(|| StepError::at(origin, Problem::OutOfBounds { index, length }))
 }
 
 impl Scope<'_> {
-    pub fn value(&self, term: &Term) -> Result<i32, Trouble> {
+    pub fn value(&self, term: &Term) -> Result<i32, StepError> {
         Ok(match term {
             Term::Int(value) => *value,
             Term::Read(place) if place.is_local => {
@@ -80,50 +80,50 @@ impl Scope<'_> {
                     let right = self.value(&operands[1])?;
                     let error =
                         if right == 0 { EvaluationError::DivisionByZero } else { EvaluationError::Overflow };
-                    operator.apply(left, right).ok_or_else(|| Trouble::arithmetic(*origin, error))?
+                    operator.apply(left, right).ok_or_else(|| StepError::arithmetic(*origin, error))?
                 }
             },
             Term::Conditional(parts) => self.value(&parts[if self.holds(&parts[0])? { 1 } else { 2 }])?,
             Term::Count(choice) => {
                 self.memory.queues.get(&self.channel(choice)?).map_or(0, |it| it.len() as i32)
             }
-            _ => return Err(Trouble::unsupported("a parameter stands outside a time bound")),
+            _ => return Err(StepError::unsupported("a parameter stands outside a time bound")),
         })
     }
 
-    pub fn holds(&self, term: &Term) -> Result<bool, Trouble> {
+    pub fn holds(&self, term: &Term) -> Result<bool, StepError> {
         Ok(self.value(term)? != 0)
     }
 
-    pub fn values(&self, terms: &[Term]) -> Result<Vec<i32>, Trouble> {
+    pub fn values(&self, terms: &[Term]) -> Result<Vec<i32>, StepError> {
         terms.iter().map(|term| self.value(term)).collect()
     }
 
-    fn position(&self, place: &Place) -> Result<usize, Trouble> {
+    fn position(&self, place: &Place) -> Result<usize, StepError> {
         let Some((index, length)) = &place.index else { return Ok(place.first) };
         Ok(place.first + checked_index(self.value(index)?, *length, place.origin)?)
     }
 
-    pub fn channel(&self, choice: &ChannelChoice) -> Result<ChannelId, Trouble> {
+    pub fn channel(&self, choice: &ChannelChoice) -> Result<ChannelId, StepError> {
         let (index, count) = (self.value(&choice.index)?, self.processes.channels[choice.channel].count);
         checked_index(index, count.unwrap_or(1), choice.origin)?;
         Ok((choice.channel, index))
     }
 
-    pub fn length(&self, duration: &Duration) -> Result<Polynomial, Trouble> {
+    pub fn length(&self, duration: &Duration) -> Result<Polynomial, StepError> {
         let length = self.time(&duration.term)?;
         match length.as_constant() {
             Some(constant) if constant.sign().is_lt() => {
-                Err(Trouble::at(duration.origin, Problem::NegativeTime(constant)))
+                Err(StepError::at(duration.origin, Problem::NegativeTime(constant)))
             }
             _ => Ok(length),
         }
     }
 
-    fn time(&self, term: &Term) -> Result<Polynomial, Trouble> {
+    fn time(&self, term: &Term) -> Result<Polynomial, StepError> {
         let mut is_exact = false;
         term.walk(&mut |part| is_exact |= matches!(part, Term::Time(_) | Term::Parameter(_)));
-        let not_linear = || Trouble::unsupported("a time bound is not linear in the parameters");
+        let not_linear = || StepError::unsupported("a time bound is not linear in the parameters");
         match term {
             Term::Time(time) => Ok(time.clone().into()),
             Term::Parameter(index) => Ok(Polynomial::parameter(*index)),
@@ -135,7 +135,7 @@ impl Scope<'_> {
                     (Operator::Subtract, _) => Ok(&left - &right),
                     (Operator::Multiply, _) if left.degree() + right.degree() <= 1 => Ok(&left * &right),
                     (Operator::Divide, Some(divisor)) if divisor.is_zero() => {
-                        Err(Trouble::arithmetic(*origin, EvaluationError::DivisionByZero))
+                        Err(StepError::arithmetic(*origin, EvaluationError::DivisionByZero))
                     }
                     (Operator::Divide, Some(divisor)) => Ok(&left * &(Rational::ONE / divisor).into()),
                     _ => Err(not_linear()),
@@ -146,7 +146,7 @@ impl Scope<'_> {
     }
 
     /// The slots for each way to give the indices values, with the last running fastest.
-    pub fn fillings(&self, indices: &[Index], budget: &Budget) -> Result<Vec<Vec<i32>>, Trouble> {
+    pub fn fillings(&self, indices: &[Index], budget: &Budget) -> Result<Vec<Vec<i32>>, StepError> {
         let mut all = vec![self.slots.to_vec()];
         for index in indices {
             for mut slots in std::mem::take(&mut all) {
@@ -178,7 +178,7 @@ impl Run<'_> {
         Scope { processes: self.processes, memory: self.memory, slots: &self.slots }
     }
 
-    pub fn execute(&mut self, program: &[Statement]) -> Result<(), Trouble> {
+    pub fn execute(&mut self, program: &[Statement]) -> Result<(), StepError> {
         for statement in program {
             match statement {
                 Statement::Assign(place, value) => self.assign(place, value)?,
@@ -186,13 +186,13 @@ impl Run<'_> {
                     self.execute(if self.scope().holds(condition)? { then } else { otherwise })?
                 }
                 Statement::While(condition, body, origin) => self.repeat(condition, body, *origin)?,
-                _ => return Err(Trouble::unsupported("this kind of statement is not run")),
+                _ => return Err(StepError::unsupported("this kind of statement is not run")),
             }
         }
         Ok(())
     }
 
-    fn assign(&mut self, place: &Place, value: &Term) -> Result<(), Trouble> {
+    fn assign(&mut self, place: &Place, value: &Term) -> Result<(), StepError> {
         let (variable, value) = (self.scope().position(place)?, self.scope().value(value)?);
         if place.is_local {
             fill(&mut self.slots, variable, value);
@@ -200,14 +200,14 @@ impl Run<'_> {
         }
         let (low, high) = self.model.variables[variable].ty.bounds();
         if !(low..=high).contains(&value) {
-            return Err(Trouble::at(place.origin, Problem::OutOfRange { variable, value }));
+            return Err(StepError::at(place.origin, Problem::OutOfRange { variable, value }));
         }
         self.memory.cells[variable] = value;
         Ok(())
     }
 
     /// A loop that comes back to where it was never ends. Saving that at each power of two finds any cycle (Brent).
-    fn repeat(&mut self, condition: &Term, body: &[Statement], origin: Origin) -> Result<(), Trouble> {
+    fn repeat(&mut self, condition: &Term, body: &[Statement], origin: Origin) -> Result<(), StepError> {
         let (mut saved, mut rounds) = (None, 0u64);
         while self.scope().holds(condition)? {
             rounds += 1;
@@ -215,7 +215,7 @@ impl Run<'_> {
                 .as_ref()
                 .is_some_and(|(cells, slots)| (cells, slots) == (&self.memory.cells, &self.slots))
             {
-                return Err(Trouble::at(origin, Problem::EndlessLoop));
+                return Err(StepError::at(origin, Problem::EndlessLoop));
             } else if rounds >= 64 && rounds.is_power_of_two() {
                 saved = Some((self.memory.cells.clone(), self.slots.clone()));
             }

@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Catalog, ClockBounds, ClockCondition, CommandOrigins, DistributionId, Fault, InvariantPart, Moves, Part,
-    Shape, ShapeId, State, System, TimedSystem, Timing,
+    Shape, ShapeId, State, System, Test, TimedSystem, Timing, UntimedSystem,
 };
 use crate::Problem;
 use crate::answer::Halt;
@@ -32,7 +32,7 @@ use crate::distribution::Distribution;
 use crate::interner::Interner;
 use crate::parameters::linear;
 use alphabet::Alphabet;
-use memory::{Memory, Run, Scope, Trouble};
+use memory::{Memory, Run, Scope, StepError};
 pub(crate) use parts::{defect, durations, is_sound_condition};
 use steps::{Label, Step};
 use terms::{ClosureId, DONE, FRESH, LengthId, STOP, TermId, Terms};
@@ -98,6 +98,11 @@ impl Config {
     }
 }
 
+/// Whether the text has a timed operator.
+pub(crate) fn is_timed(processes: &Processes) -> bool {
+    processes.parts.iter().any(|(process, _)| !durations(process).is_empty())
+}
+
 impl ProcessSystem {
     /// The model has no [`defect`].
     pub fn new(model: Arc<Model>, processes: Arc<Processes>, start: Start) -> ProcessSystem {
@@ -106,7 +111,7 @@ impl ProcessSystem {
         let (alphabets, memories, faults, urgency, shapes, commands) = Default::default();
         ProcessSystem {
             terms: Terms::new(&processes),
-            is_timed: processes.parts.iter().any(|(process, _)| !durations(process).is_empty()),
+            is_timed: is_timed(&processes),
             model,
             processes,
             start,
@@ -135,8 +140,8 @@ impl ProcessSystem {
             Semantics { processes: &self.processes, memory: &self.memories[id], terms, alphabets, budget };
         let (term, mut clocks) = match rules.activate(next) {
             Ok(active) => active,
-            Err(Trouble::Halt(halt)) => return Err(halt),
-            Err(Trouble::Fault(fault)) => {
+            Err(StepError::Halt(halt)) => return Err(halt),
+            Err(StepError::Fault(fault)) => {
                 let known = self.faults.iter().position(|it| *it == *fault).unwrap_or(self.faults.len());
                 self.faults.extend((known == self.faults.len()).then_some(*fault));
                 return Ok((Config { term: STOP, memory: id, fault: known as u32 + 1 }, Vec::new()));
@@ -147,9 +152,9 @@ impl ProcessSystem {
             if let Entry::Vacant(entry) = self.urgency.entry(config) {
                 let urgent = match rules.all_steps(term) {
                     Ok(steps) => steps.into_iter().find(|step| step.is_urgent),
-                    Err(Trouble::Halt(halt)) => return Err(halt),
+                    Err(StepError::Halt(halt)) => return Err(halt),
                     // It shows when the state is left.
-                    Err(Trouble::Fault(_)) => None,
+                    Err(StepError::Fault(_)) => None,
                 };
                 entry.insert(urgent.map(|step| step.origins.first().copied().unwrap_or_default()));
             }
@@ -164,7 +169,7 @@ impl ProcessSystem {
         config: Config,
         moves: &mut Moves,
         budget: &Budget,
-    ) -> Result<Vec<Timing>, Trouble> {
+    ) -> Result<Vec<Timing>, StepError> {
         moves.faults.extend(config.fault.checked_sub(1).map(|index| self.faults[index as usize].clone()));
         let (model, processes, before) =
             (self.model.clone(), self.processes.clone(), self.memories[config.memory].clone());
@@ -202,8 +207,9 @@ impl ProcessSystem {
                 priority: None,
             };
             let (target, clocks) = match ran {
-                Ok(()) => self.enter(step.next, memory, budget).map_err(Trouble::Halt)?,
-                Err(Trouble::Fault(fault)) => {
+                Ok(()) => self.enter(step.next, memory, budget).map_err(StepError::Halt)?,
+                Err(StepError::Fault(fault)) => {
+                    moves.faults.push((*fault).clone());
                     timing.faults.push(*fault);
                     (config, Vec::new())
                 }
@@ -263,12 +269,12 @@ impl ProcessSystem {
         match condition {
             Expr::Holds(term) => Scope { processes: &self.processes, memory, slots: &[] }
                 .holds(term)
-                .map_err(|trouble| match trouble {
-                    Trouble::Fault(fault) => match fault.1 {
+                .map_err(|error| match error {
+                    StepError::Fault(fault) => match fault.1 {
                         Problem::Arithmetic(error) => error,
                         _ => EvaluationError::OutOfBounds,
                     },
-                    Trouble::Halt(_) => EvaluationError::Symbolic,
+                    StepError::Halt(_) => EvaluationError::Symbolic,
                 }),
             Expr::Unary(UnaryOp::Not, operand) => Ok(!self.holds(operand, memory)?),
             Expr::All(operands) => Ok(!find(operands, false)?),
@@ -313,12 +319,12 @@ impl System for ProcessSystem {
     fn moves(&mut self, state: &State, moves: &mut Moves, budget: &Budget) -> Result<(), Stop> {
         self.timings = match self.add_moves(Config::of(state), moves, budget) {
             Ok(timings) => Ok(timings),
-            Err(Trouble::Fault(fault)) => {
+            Err(StepError::Fault(fault)) => {
                 moves.faults.push(*fault);
                 Ok(Vec::new())
             }
-            Err(Trouble::Halt(Halt::Stopped(stop))) => return Err(stop),
-            Err(Trouble::Halt(refusal)) => Err(refusal),
+            Err(StepError::Halt(Halt::Stopped(stop))) => return Err(stop),
+            Err(StepError::Halt(refusal)) => Err(refusal),
         };
         Ok(())
     }
@@ -331,6 +337,33 @@ impl System for ProcessSystem {
         let memory = |state| &*self.memories[Config::of(state).memory];
         show::memory(memory(state), before.map(memory), &self.model, &self.processes)
     }
+
+    fn bytes(&self) -> usize {
+        self.bytes + self.terms.bytes() + 32 * self.urgency.len() + 150 * self.shapes.len()
+    }
+
+    fn refusal(&self) -> Option<Halt> {
+        self.timings.as_ref().err().cloned()
+    }
+
+    fn has_terminated(&self, state: &State) -> bool {
+        Config::of(state).term == DONE
+    }
+}
+
+impl UntimedSystem for ProcessSystem {
+    fn test(&self, condition: &Expr) -> Test<'_> {
+        let cases = [Expr::FALSE, Expr::TRUE].map(|truth| {
+            condition.replaced(|leaf| if *leaf == Expr::Deadlock { truth.clone() } else { leaf.clone() })
+        });
+        Box::new(move |state, is_deadlock| {
+            self.holds(&cases[usize::from(is_deadlock)], &self.memories[Config::of(state).memory])
+        })
+    }
+
+    fn is_lazy(&self) -> bool {
+        true
+    }
 }
 
 impl TimedSystem for ProcessSystem {
@@ -340,14 +373,6 @@ impl TimedSystem for ProcessSystem {
 
     fn clocks(&self) -> usize {
         self.clocks
-    }
-
-    fn bytes(&self) -> usize {
-        self.bytes + self.terms.bytes() + 32 * self.urgency.len() + 150 * self.shapes.len()
-    }
-
-    fn refusal(&self) -> Option<Halt> {
-        self.timings.as_ref().err().cloned()
     }
 
     fn timings(&mut self, _: &State, _: &Moves) -> Result<Vec<Timing>, Halt> {
@@ -400,9 +425,5 @@ impl TimedSystem for ProcessSystem {
 
     fn clock_bounds_of(&self, _: &Expr) -> ClockBounds {
         ClockBounds::default()
-    }
-
-    fn has_terminated(&self, state: &State) -> bool {
-        Config::of(state).term == DONE
     }
 }

@@ -9,7 +9,7 @@ use paramata_model::{Action, Combinator, Field, Origin, Process, Statement};
 use smallvec::{SmallVec, smallvec};
 
 use super::Semantics;
-use super::memory::{ChannelId, Trouble, fill};
+use super::memory::{ChannelId, StepError, fill};
 use super::terms::{Closure, ClosureId, DONE, EventId, LengthId, Node, SKIP, TermId, Timer, TimerKind};
 
 pub(super) type Message = Arc<(ChannelId, Vec<i32>)>;
@@ -58,7 +58,7 @@ impl<'a> Step<'a> {
 
 /// The operands that a step replaces, by position.
 type Changes = SmallVec<[(usize, TermId); 2]>;
-type Steps<'a> = Result<Vec<Step<'a>>, Trouble>;
+type Steps<'a> = Result<Vec<Step<'a>>, StepError>;
 
 impl<'a> Semantics<'a, '_> {
     /// The steps of a whole process.
@@ -237,7 +237,7 @@ impl<'a> Semantics<'a, '_> {
         Ok(steps)
     }
 
-    fn ready(&mut self, closure: ClosureId, offer: Option<&Message>) -> Result<Option<Step<'a>>, Trouble> {
+    fn ready(&mut self, closure: ClosureId, offer: Option<&Message>) -> Result<Option<Step<'a>>, StepError> {
         let Closure { part, slots } = self.terms.closures[closure].clone();
         let (process, origin) = &self.processes.parts[part];
         let (mut filled, scope) = (slots.to_vec(), self.scope(&slots));

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use paramata_syntax::editing::{Class, Owner, Snippet, expectation, lexemes};
 use paramata_syntax::{Span, Symbol, SymbolKind, db};
 
-use super::names::{Occurrence, Site, enclosing};
+use super::names::{FileRange, Occurrence, enclosing};
 use crate::workspace::{File, Workspace};
 
 pub enum Completion<'a> {
@@ -25,8 +25,8 @@ pub fn completions<'a>(
     offset: u32,
 ) -> (Span, Vec<Completion<'a>>) {
     let expected = expectation(&file.source.text, file.source.language, offset);
-    let cursor = Site { file, span: expected.word };
-    let item = |site: Site<'_>| {
+    let cursor = FileRange { file, span: expected.word };
+    let item = |site: FileRange<'_>| {
         (site.file.input, enclosing(db::extents(&workspace.db, site.file.input), site.span.start))
     };
     let is_visible =

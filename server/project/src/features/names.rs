@@ -7,26 +7,26 @@ use crate::workspace::File;
 
 /// A range of one file.
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
+pub struct FileRange<'a> {
     pub file: &'a File,
     pub span: Span,
 }
 
 #[derive(Clone, Copy)]
 pub struct Occurrence<'a> {
-    pub site: Site<'a>,
+    pub site: FileRange<'a>,
     /// The name in its declaration.
-    pub declaration: Site<'a>,
+    pub declaration: FileRange<'a>,
     pub symbol: &'a Symbol,
 }
 
-impl PartialEq for Site<'_> {
+impl PartialEq for FileRange<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.is_in(other.file) && self.span == other.span
     }
 }
 
-impl Site<'_> {
+impl FileRange<'_> {
     pub fn is_in(&self, file: &File) -> bool {
         self.file.input == file.input
     }
@@ -78,12 +78,12 @@ pub fn occurrences_in_any_order(subject: &Subject) -> Vec<Occurrence<'_>> {
 }
 
 /// The spans of a model are into the text of all its files.
-fn site<'a>(subject: &'a Subject, file: &'a File, span: Span) -> Site<'a> {
+fn site<'a>(subject: &'a Subject, file: &'a File, span: Span) -> FileRange<'a> {
     let (file, span) = match &subject.model {
         Ok(model) if model.file.input == file.input => model.locate(span),
         _ => (file, span),
     };
-    Site { file, span }
+    FileRange { file, span }
 }
 
 /// The name at an offset of one of the subject's files.

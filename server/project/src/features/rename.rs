@@ -3,7 +3,7 @@
 use paramata_syntax::editing::{Class, is_name, lexemes};
 use paramata_syntax::{Span, SymbolKind, db};
 
-use super::names::{Occurrence, Site, enclosing, same_symbol};
+use super::names::{FileRange, Occurrence, enclosing, same_symbol};
 use crate::pipeline::Subject;
 use crate::workspace::{File, Workspace};
 
@@ -16,7 +16,7 @@ pub fn check_rename<'a>(
     new: &str,
 ) -> Result<(), String> {
     let (old, uses) = (name.symbol.name.as_str(), same_symbol(all, name));
-    let Site { file: home, span: declared } = name.declaration;
+    let FileRange { file: home, span: declared } = name.declaration;
     if !uses.iter().all(Occurrence::is_written) {
         return Err(format!("`{old}` is not spelt out everywhere that it is meant; rename it by hand"));
     }
@@ -26,7 +26,7 @@ pub fn check_rename<'a>(
     if name.symbol.kind.is_quoted() && matches!(new, "init" | "deadlock") {
         return Err(format!("`{new}` is reserved"));
     }
-    let sites: Vec<Site<'a>> = uses.iter().map(|it| it.site).collect();
+    let sites: Vec<FileRange<'a>> = uses.iter().map(|it| it.site).collect();
     let is_other = |it: &&Occurrence<'_>| it.symbol.name == old && it.declaration != name.declaration;
     if let Some(other) = all.iter().filter(is_other).find(|it| sites.contains(&it.site)) {
         return Err(format!("`{old}` stands for two things at {}; rename it by hand", place(other.site)));
@@ -34,7 +34,7 @@ pub fn check_rename<'a>(
     let is_local = name.symbol.kind == SymbolKind::Local;
     let scope = enclosing(db::extents(&workspace.db, home.input), declared.start).filter(|_| is_local);
     let is_near =
-        |site: Site<'_>| scope.is_none_or(|scope| site.is_in(home) && scope.touches(site.span.start));
+        |site: FileRange<'_>| scope.is_none_or(|scope| site.is_in(home) && scope.touches(site.span.start));
     let is_rival = |it: &&Occurrence<'_>| {
         it.symbol.name == new
             && it.symbol.kind.is_quoted() == name.symbol.kind.is_quoted()
@@ -48,8 +48,9 @@ pub fn check_rename<'a>(
             let from = all.partition_point(|it| it.site.span < span);
             all[from..].iter().take_while(|it| it.site.span == span).any(|it| it.site.is_in(file))
         };
-        let mut strays =
-            spellings(file, old, name.symbol.kind.is_quoted()).into_iter().map(|span| Site { file, span });
+        let mut strays = spellings(file, old, name.symbol.kind.is_quoted())
+            .into_iter()
+            .map(|span| FileRange { file, span });
         if let Some(stray) = strays.find(|it| is_near(*it) && !is_known(it.span)) {
             return Err(format!(
                 "it is not clear what `{old}` stands for at {}; mend or rename that first",
@@ -97,7 +98,7 @@ fn spellings(file: &File, word: &str, is_quoted: bool) -> Vec<Span> {
     all.filter(|span| text.get(span.range()) == Some(word)).collect()
 }
 
-fn place(site: Site<'_>) -> String {
+fn place(site: FileRange<'_>) -> String {
     let name = site.file.source.path.file_name().unwrap_or_default().to_string_lossy();
     format!("{name}:{}", site.file.source.place(site.span.start).line + 1)
 }

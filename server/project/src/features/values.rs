@@ -101,7 +101,7 @@ impl Lack {
                 runs_beside(&*subject.storage, own, path).0.into_iter().map(|it| (it, file_name(&args))),
             );
         }
-        let given = subject.givers.for_file(file);
+        let given = subject.value_sources.for_file(file);
         let undefined = || {
             model.compiled.facts.undefined_constants.iter().chain(&part.compiled.facts.undefined_constants)
         };

@@ -1,13 +1,13 @@
 //! Answers in words: a short label for a hint, and the whole of it for a tooltip.
 
-use paramata_engine::model::{Parameter, ParameterKind, Query, Rational, Stop};
+use paramata_engine::model::{Parameter, Query, Rational, Stop};
 use paramata_engine::{Answer, Caveat, Path, Status};
 
 use super::bounds::Actual;
 use super::expectations::Comparison;
 use super::hints::{Mark, SEPARATOR, Settled};
 use super::numbers::{self, Notation};
-use super::{ModelPart, explain, traces};
+use super::{ModelPart, explain, refusals, traces};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Question {
@@ -60,8 +60,8 @@ impl Outcome {
                 (missing, Some(format!("there are many parameters; {advice}")))
             }
             (Some(Status::Partial(stop)), Some(model)) => (missing, Some(out_of_budget(*stop, Some(model)))),
-            (Some(Status::Unsupported(reason)), Some(model)) => {
-                (needed_parameters(reason, &model.model().parameters), Some(reason.clone()))
+            (_, Some(model)) if let Some(refusal) = answer.as_ref().and_then(|it| it.refusal.as_ref()) => {
+                (refusals::needed(refusal, &model.model().parameters), Some(refusals::reason(refusal, model)))
             }
             (status, _) => (missing, status.and_then(reason)),
         };
@@ -237,15 +237,6 @@ pub(super) fn needs(constants: &[String]) -> String {
 /// A reason says first what is the matter, and after a semicolon what to do.
 pub(super) fn first_clause(reason: &str) -> &str {
     reason.split("; ").next().unwrap_or(reason)
-}
-
-/// The parameters that the engine asks values for: all of the kind that its reason names, if it names one.
-fn needed_parameters(reason: &str, parameters: &[Parameter]) -> Vec<String> {
-    let named: Option<ParameterKind> =
-        parameters.iter().find(|it| reason.contains(&format!("`{}`", it.name))).map(|it| it.kind);
-    let asks_all = reason.contains("`@const`") && !reason.contains("`@param`");
-    let needed = parameters.iter().filter(|it| asks_all && named.is_none_or(|kind| it.kind == kind));
-    needed.map(|it| it.name.clone()).collect()
 }
 
 /// The sentence for the path that answers a query.

@@ -71,7 +71,7 @@ impl<'a> Asked<'a> {
 
     /// What is said of the undefined constants of the model and of this file.
     pub fn given(&self) -> Bindings {
-        self.subject.givers.for_file(&self.part.file).filtered(|name| self.is_undefined(name))
+        self.subject.value_sources.for_file(&self.part.file).filtered(|name| self.is_undefined(name))
     }
 
     pub fn is_undefined(&self, name: &str) -> bool {
@@ -179,7 +179,7 @@ impl<'a> Asked<'a> {
         let (language, value) = (self.part.file.source.language, self.written(answer)?);
         // What the files do not say themselves goes into the expectation's conditions.
         let model = (!self.part.shared_by.is_empty()).then(|| file_name(&self.model.file.source.path));
-        let options = self.subject.givers.options().filtered(|name| self.is_undefined(name));
+        let options = self.subject.value_sources.options().filtered(|name| self.is_undefined(name));
         let conditions: Vec<String> =
             model.iter().cloned().chain(options.values().map(|(name, it)| format!("{name}={it}"))).collect();
         let annotation = match conditions.is_empty() {

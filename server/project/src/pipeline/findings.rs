@@ -77,7 +77,7 @@ impl Subject {
     /// The questions of all its properties that can be asked.
     pub(super) fn queries(&self) -> impl Iterator<Item = &Query> {
         let properties = self.properties.iter().flat_map(|part| &part.compiled.properties);
-        properties.filter_map(|property| super::refusals::question(property).ok())
+        properties.filter_map(|property| self.question(property).ok())
     }
 }
 

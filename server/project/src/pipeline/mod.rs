@@ -10,7 +10,6 @@ mod expectations;
 mod explain;
 mod findings;
 mod forbidden;
-mod givers;
 mod guards;
 mod header;
 mod hints;
@@ -27,6 +26,7 @@ mod tasks;
 #[cfg(test)]
 mod tests;
 mod traces;
+mod value_sources;
 
 pub use answers::{Outcome, Question, reason, show_valuation};
 pub use expectations::{Asked, Verdict, is_same};

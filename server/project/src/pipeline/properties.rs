@@ -44,7 +44,7 @@ impl Subject {
     }
 
     fn outcome(&self, part: &PropertyPart, property: &Property, results: &Results) -> Outcome {
-        let asked = super::refusals::question(property);
+        let asked = self.question(property);
         let (model, query) = (self.model.as_ref().ok(), asked.as_ref().ok().copied());
         let answer = match (&asked, model.and_then(|model| model.compiled.obstacle.as_ref())) {
             (Err(reason), _) | (_, Some(reason)) => {

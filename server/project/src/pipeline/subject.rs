@@ -10,7 +10,7 @@ use paramata_syntax::{
     Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, Home, Language, Span, Unit,
 };
 
-use super::givers::{Giver, Givers};
+use super::value_sources::{ValueSource, ValueSources};
 use crate::files::Files;
 use crate::source::Source;
 use crate::workspace::{File, Workspace};
@@ -24,11 +24,11 @@ pub struct Subject {
     /// Or why a property file has none.
     pub model: Result<ModelPart, Diagnostic>,
     pub properties: Vec<PropertyPart>,
-    pub givers: Givers,
+    pub value_sources: ValueSources,
     /// Where to find what lies beside its files.
     pub storage: Arc<dyn Files>,
     /// Property files that are not asked here, and what they say of the model's constants.
-    pub(super) dissenting: Vec<(Giver, Bindings)>,
+    pub(super) dissenting: Vec<(ValueSource, Bindings)>,
     /// Diagnostics for the model's header that are about other files, such as its settings.
     pub notices: Vec<Diagnostic>,
 }
@@ -140,7 +140,7 @@ impl Subject {
         };
         let properties = properties.iter().map(compile).collect();
         let all_kept = kept.iter().fold(Bindings::default(), Bindings::overridden_by);
-        let givers = Givers::new(workspace, all_kept, &files, options);
+        let value_sources = ValueSources::new(workspace, all_kept, &files, options);
         let model = model.map(|file| {
             let bindings = context.map(|(_, bindings)| bindings).unwrap_or_default();
             let compiled = db::compile_model(db, file.input, bindings.clone());
@@ -152,7 +152,7 @@ impl Subject {
         Subject {
             model,
             properties,
-            givers,
+            value_sources,
             storage: workspace.files.clone(),
             dissenting: Vec::new(),
             notices,

@@ -64,9 +64,7 @@ impl Subject {
             let asked =
                 part.compiled.properties.iter().enumerate().filter(|(index, _)| is_asked(file, *index));
             queries.extend(
-                asked
-                    .filter_map(|(_, property)| super::refusals::question(property).ok().cloned())
-                    .map(Task::Query),
+                asked.filter_map(|(_, property)| self.question(property).ok().cloned()).map(Task::Query),
             );
         }
         self.explorable().map_or_else(Vec::new, |_| [Task::Model].into_iter().chain(queries).collect())

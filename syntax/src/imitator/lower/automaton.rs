@@ -61,22 +61,26 @@ impl<'a> Lowering<'a> {
             self.check_template(template);
         }
         for item in &tree.items {
-            if let ItemKind::Controllable(actions) = &item.kind {
-                actions.iter().for_each(|node| self.for_each(node, &mut Lowering::check_controllable));
+            let ItemKind::Controllable(is_controller, nodes) = &item.kind else { continue };
+            let mut listed = FxHashSet::default();
+            for node in nodes {
+                self.for_each(node, &mut |this, node| listed.extend(this.action_of_player(node)));
             }
+            let all = 0..self.model.actions.len();
+            self.scope.controllable = all.filter(|it| listed.contains(it) == *is_controller).collect();
         }
         self.drop_blocked_transitions();
     }
 
-    fn check_controllable(&mut self, node: &'a Node) {
-        if let Some((name, span)) = self.full_name(Namespace::Action, node)
-            && self.look_up(Namespace::Action, &name, span).is_none()
-            && let Some(unknown) = self.unknown(Namespace::Action, &name, span)
-        {
-            self.report(
-                Diagnostic { code: Code::UnknownAction, ..unknown }.with_severity(crate::Severity::Warning),
-            );
-        }
+    fn action_of_player(&mut self, node: &'a Node) -> Option<usize> {
+        let (name, span) = self.full_name(Namespace::Action, node)?;
+        let Some(meaning) = self.look_up(Namespace::Action, &name, span) else {
+            let unknown =
+                Diagnostic { code: Code::UnknownAction, ..self.unknown(Namespace::Action, &name, span)? };
+            self.report(unknown.with_severity(crate::Severity::Warning));
+            return None;
+        };
+        if let Meaning::Numbered(index) = meaning { Some(index) } else { None }
     }
 
     pub(super) fn add_automaton(&mut self, name: &str, span: Span, members: &'a [Node]) {

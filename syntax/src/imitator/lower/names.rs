@@ -26,6 +26,8 @@ pub(crate) struct Scope {
     pub(super) functions: Vec<Function>,
     /// The accepting locations, each with its automaton.
     pub(super) accepting: Vec<(usize, usize)>,
+    /// The actions of the controller in a game.
+    pub(super) controllable: Vec<usize>,
     /// Each parameter's name, and if nothing depends on it a value that it may have.
     pub(super) parameters: Vec<(String, Option<Rational>)>,
     loosely_declared: FxHashSet<String>,

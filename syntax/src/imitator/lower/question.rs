@@ -1,11 +1,14 @@
 //! The question that a property asks.
 
-use paramata_model::{Direction, Expr, Focus, Horizon, Query, Rational, UnaryOp};
+use paramata_model::{
+    Direction, Expr, Focus, Horizon, Measure, Observer, PathFormula, Preserved, Query, Rational, UnaryOp,
+};
 
 use super::Lowering;
 use super::names::{Meaning, Namespace};
-use crate::imitator::ast::{Form, Node, Property, Takes, takes};
+use crate::imitator::ast::{Form, Node, Property};
 use crate::imitator::token::Token;
+use crate::temporal::Temporal;
 use crate::{Code, Severity, Span};
 
 /// A question, or why it is not answered: `None` if that is an error.
@@ -13,10 +16,6 @@ type Asked = Result<Query, Option<String>>;
 
 /// The least and the greatest value of each parameter that is given some.
 type Sides = Vec<(usize, Rational, Rational)>;
-
-fn unanswered(what: &str) -> Asked {
-    Err(Some(format!("{what} is not checked; use IMITATOR for this one")))
-}
 
 impl<'a> Lowering<'a> {
     pub(super) fn query(&mut self, property: &'a Property) -> Result<Query, String> {
@@ -34,13 +33,11 @@ impl<'a> Lowering<'a> {
         let asked = match (asked, self.obstacle.take()) {
             _ if shown == Some(None) => Err(None),
             (Ok(_), Some(reason)) => Err(Some(reason)),
-            (Ok(_), _) if property.mode == Token::Exemplify => unanswered("`#exemplify`"),
-            (Ok(Query::DeadlockFree | Query::Tiles), _) if focus.shown.is_some() => {
-                unanswered("`projectresult` with this property")
-            }
             (Ok(query), _) if focus != Focus::default() => Ok(Query::Focused(focus, query.into())),
             (asked, _) => asked,
         };
+        let asked =
+            asked.map(|it| if property.mode == Token::Exemplify { Query::Examples(it.into()) } else { it });
         asked.map_err(|reason| {
             reason
                 .unwrap_or("the property has errors, or names something that has; fix them first".to_owned())
@@ -51,21 +48,25 @@ impl<'a> Lowering<'a> {
         let (Form::Question(span), [interval, operands @ ..]) = (node.form, &node.operands[..]) else {
             return Err(None);
         };
-        let (name, within) = (self.text(span), interval.present().map(|it| self.horizon(it)));
-        let reach = |goal, within| Query::Reach { through: Expr::TRUE, goal, within };
-        match (name, operands) {
-            ("EF", [goal]) => return Ok(reach(self.predicate(goal).ok_or(None)?, None)),
-            ("EF_", [goal]) => {
-                let goal = self.predicate(goal).ok_or(None)?;
-                return Ok(reach(goal, within.transpose()?.flatten()));
+        let name = self.text(span).trim_end_matches('_');
+        let cycle = |through, is_non_zeno| Query::Cycle { through, is_non_zeno };
+        Ok(match (name, operands) {
+            ("EF" | "AF" | "EG" | "AG", [predicate]) => {
+                let operator = if name.ends_with('F') { Temporal::Eventually } else { Temporal::Always };
+                self.quantified(name, operator, interval, std::slice::from_ref(predicate)).ok_or(None)?
             }
-            ("AG" | "AGnot", [predicate]) => {
-                let holds = self.predicate(predicate).ok_or(None)?;
-                return Ok(Query::Invariant {
-                    safe: if name == "AG" { holds } else { Expr::unary(UnaryOp::Not, holds) },
-                    within: None,
-                });
+            ("E" | "A", [word, predicates @ ..]) => {
+                let operator = match self.text(word.span).trim_end_matches('_') {
+                    "U" => Temporal::Until,
+                    "W" => Temporal::WeakUntil,
+                    _ => Temporal::Release,
+                };
+                self.quantified(name, operator, interval, predicates).ok_or(None)?
             }
+            ("AGnot", [bad]) => Query::Invariant {
+                safe: Expr::unary(UnaryOp::Not, self.predicate(bad).ok_or(None)?),
+                within: None,
+            },
             ("EFpmin" | "EFpmax", [goal, parameter]) => {
                 let (goal, index) = self.predicate(goal).zip(self.parameter(parameter)).ok_or(None)?;
                 let fixed =
@@ -74,54 +75,98 @@ impl<'a> Lowering<'a> {
                     index.ok_or_else(fixed)?,
                     if name == "EFpmin" { Direction::Min } else { Direction::Max },
                 ));
-                return Ok(reach(goal, None));
+                Query::Reach { through: Expr::TRUE, goal, within: None }
             }
-            ("DeadlockFree", _) => return Ok(Query::DeadlockFree),
-            ("IMconvex", [values]) => return self.valuation(values, span).map(Query::SameTraces).ok_or(None),
-            ("IM" | "InverseMethod" | "TracePreservation", [values]) => {
-                return self.valuation(values, span).map(Query::SameMoves).ok_or(None);
+            ("EFtmin", [goal]) => Query::Soonest(self.predicate(goal).ok_or(None)?),
+            // The valuations that have an initial state.
+            ("Valid", _) => Query::Reach { through: Expr::TRUE, goal: Expr::TRUE, within: None },
+            ("DeadlockFree", _) => Query::DeadlockFree,
+            ("Cycle" | "Loop" | "NZCycle", _) => cycle(Vec::new(), name == "NZCycle"),
+            ("CycleThrough" | "LoopThrough", []) => cycle(vec![Expr::FALSE], false),
+            ("CycleThrough" | "LoopThrough", _) => cycle(self.predicates(operands).ok_or(None)?, false),
+            ("Win", [goal]) => Query::Controllable {
+                goal: self.predicate(goal).ok_or(None)?,
+                actions: self.scope.controllable.clone(),
+            },
+            ("pattern", [pattern, time]) => Query::Observed(self.observer(pattern, time).ok_or(None)?),
+            (_, []) => cycle(vec![self.accepting().into_expr()], false),
+            (_, [goal @ .., values]) => {
+                let goal = goal.first().map(|goal| self.predicate(goal));
+                self.around(name, goal, values, span, focus).ok_or(None)?
             }
-            ("BCcover", [values]) => {
-                focus.sides = self.sides(values, span).ok_or(None)?;
-                return Ok(Query::Tiles);
-            }
-            _ => {}
-        }
-        match (takes(name), operands) {
-            (Some(Takes::Valuation), [values]) => _ = self.sides(values, span),
-            (Some(Takes::PredicateAndValuation), [predicate, values]) => {
-                _ = (self.predicate(predicate), self.sides(values, span))
-            }
-            (Some(Takes::Pattern), [actions, time]) => {
-                actions.operands.iter().for_each(|action| _ = self.numbered(Namespace::Action, action));
-                time.present().map(|time| self.time(time));
-            }
-            _ => operands.iter().for_each(|predicate| _ = self.predicate(predicate)),
-        }
-        match takes(name) {
-            Some(Takes::Until) => unanswered(&format!("`{name}` with `U`, `W` or `R`")),
-            _ if interval.present().is_some() => {
-                unanswered(&format!("`{}` with an interval", name.trim_end_matches('_')))
-            }
-            _ => unanswered(&format!("`{name}`")),
-        }
+        })
     }
 
-    /// The bound that an interval is, if it starts at 0.
-    fn horizon(&mut self, node: &'a Node) -> Result<Option<Horizon>, Option<String>> {
-        let (Form::Interval(has_start, included), [start, end]) = (node.form, &node.operands[..]) else {
-            return Err(None);
-        };
-        let (start, end) = (self.time(start), end.present().map(|end| self.time(end)));
-        let is_from_zero =
-            start.ok_or(None)?.value().is_some_and(|it| it.to_rational().is_ok_and(|it| it.is_zero()));
-        let horizon =
-            end.map(|limit| limit.map(|limit| Horizon { limit, included }).ok_or(None)).transpose()?;
-        if is_from_zero && has_start {
-            Ok(horizon)
-        } else {
-            unanswered("an interval that does not start with `[0`").map(|_| None)
+    /// The inverse method and its kin, from a valuation or over a box. Each cartography covers its whole box, as the
+    /// order in which it picks its points changes no tile.
+    fn around(
+        &mut self,
+        name: &str,
+        goal: Option<Option<Expr>>,
+        values: &'a Node,
+        span: Span,
+        focus: &mut Focus,
+    ) -> Option<Query> {
+        if name.starts_with("BC") || name == "PRPC" {
+            focus.sides = self.sides(values, span)?;
+            return goal.map_or(Some(Query::Tiles), |goal| {
+                Some(Query::TilesPreserving(Preserved::Reachability(goal?)))
+            });
         }
+        let reference = self.valuation(values, span)?;
+        Some(match (name, goal) {
+            (_, Some(goal)) => Query::Preserving(Preserved::Reachability(goal?), reference),
+            ("IMK", _) => Query::Preserving(Preserved::NoNewTrace, reference),
+            ("IMunion", _) => Query::Preserving(Preserved::SomeTrace, reference),
+            ("IMconvex", _) => Query::SameTraces(reference),
+            _ => Query::SameMoves(reference),
+        })
+    }
+
+    /// `name` starts with the quantifier.
+    fn quantified(
+        &mut self,
+        name: &str,
+        operator: Temporal,
+        interval: &'a Node,
+        predicates: &'a [Node],
+    ) -> Option<Query> {
+        let horizons = interval.present().map_or(Some([None, None]), |it| self.horizons(it));
+        let operands = self.predicates(predicates)?.into_iter().map(PathFormula::State).collect();
+        let [after, within] = horizons?;
+        let path =
+            operator.apply(operands, after.is_some(), |through, goal| through.until(goal, after, within));
+        let quantify = if name.starts_with('E') { Measure::Exists } else { Measure::Always };
+        Some(Query::of_formula(quantify(path).into()))
+    }
+
+    fn predicates(&mut self, nodes: &'a [Node]) -> Option<Vec<Expr>> {
+        let all: Vec<_> = nodes.iter().map(|node| self.predicate(node)).collect();
+        all.into_iter().collect()
+    }
+
+    fn observer(&mut self, pattern: &'a Node, time: &'a Node) -> Option<Observer> {
+        let Form::Pattern(relation, recurrence) = pattern.form else { return None };
+        let actions: Vec<_> =
+            pattern.operands.iter().map(|it| self.numbered(Namespace::Action, it)).collect();
+        let within = time.present().map_or(Some(None), |time| self.time(time).map(Some))?;
+        Some(Observer { relation, actions: actions.into_iter().collect::<Option<_>>()?, within, recurrence })
+    }
+
+    /// The ends of an interval, but for `[0` and `infinity`.
+    fn horizons(&mut self, node: &'a Node) -> Option<[Option<Horizon>; 2]> {
+        let (Form::Interval(has_start, has_end), [start, end]) = (node.form, &node.operands[..]) else {
+            return None;
+        };
+        let (start, end) =
+            (self.time(start), end.present().map_or(Some(None), |end| self.time(end).map(Some)));
+        let is_zero = |it: &Expr| it.value().is_some_and(|it| it.to_rational().is_ok_and(|it| it.is_zero()));
+        Some([
+            Some(start?)
+                .filter(|it| !has_start || !is_zero(it))
+                .map(|limit| Horizon { limit, included: has_start }),
+            end?.map(|limit| Horizon { limit, included: has_end }),
+        ])
     }
 
     fn time(&mut self, node: &'a Node) -> Option<Expr> {

@@ -1,6 +1,7 @@
 //! Properties. Outside a file for IMITATOR itself there may be several, and `#synth` may be left out.
 
 use chumsky::prelude::*;
+use paramata_model::{ActionRelation, Recurrence};
 
 use super::expr::{Setting, expression, indexed};
 use super::*;
@@ -66,13 +67,10 @@ fn question<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Rule<'src,
     let plain = |shape, operands| algorithm(shape, false, joined(untimed.clone(), operands));
     let until =
         |is_timed: bool| word(lexed, Until, move |name| is_until(name) && name.ends_with('_') == is_timed);
-    let between =
-        until(true).ignore_then(one(interval(any.clone()))).or(until(false).ignore_then(untimed.clone()));
-    let two = any
-        .clone()
-        .then(between)
-        .then(any.clone())
-        .map(|((first, interval), second)| interval.into_iter().chain([first, second]).collect());
+    let between = until(true).then(one(interval(any.clone()))).or(until(false).then(untimed.clone()));
+    let two = any.clone().then(between).then(any.clone()).map(|((first, (name, interval)), second)| {
+        interval.into_iter().chain([Node::leaf(Form::Name, name), first, second]).collect()
+    });
     let parameter = indexed(name_node(), any.clone());
     let valuation = valuation(lexed, parameter.clone());
     let predicates = in_parens(listed(any.clone())).or(listed(any.clone())).boxed();
@@ -117,18 +115,32 @@ fn pattern<'src>(any: Rule<'src, Node>) -> Rule<'src, Vec<Node>> {
     use Token::*;
     let action = indexed(name_node(), any.clone());
     let within = after(Within, any);
-    let past = (action.clone().then_ignore(just([Has, Happened]).then(just(Once).or_not())))
-        .then(before(optional(within.clone()), Before));
-    let future = after(Eventually, action.clone())
-        .then(within.clone())
-        .then_ignore(just([Once, Before, Next]).or_not());
-    let conditional =
-        (one_of([If, Everytime]).ignore_then(before(action.clone(), Then)).then(future.or(past)))
-            .map(|(first, (second, time))| (vec![first, second], time));
+    let once = |words: &'static [Token]| just(words).or_not().map(|words| words.is_some()).boxed();
+    let past = (action.clone().then_ignore(just([Has, Happened])).then(once(&[Once])))
+        .then(before(optional(within.clone()), Before))
+        .map(|((action, is_strict), time)| (ActionRelation::Precedence, action, time, is_strict));
+    let future = (after(Eventually, action.clone()).then(within.clone()).then(once(&[Once, Before, Next])))
+        .map(|((action, time), is_strict)| (ActionRelation::Response, action, time, is_strict));
+    let conditional = (one_of([If, Everytime])
+        .then(before(action.clone(), Then))
+        .then(future.or(past).boxed()))
+    .map(|((opening, first), (relation, second, time, is_strict))| {
+        let recurrence = match (opening, is_strict) {
+            (If, _) => Recurrence::Once,
+            (_, false) => Recurrence::Cyclic,
+            (_, true) => Recurrence::Strict,
+        };
+        (Form::Pattern(relation, recurrence), vec![first, second], time)
+    });
     let actions = in_parens(listed(action.clone())).or(listed(action.clone()));
-    let sequence =
-        just(Always).or_not().then(just(Sequence)).ignore_then(actions).map(|all| (all, Node::absent()));
-    (choice((conditional, sequence, one(action).then(within))))
-        .map_with(|(actions, time), extra| vec![Node::new(Form::List, actions, extra.span()), time])
+    let sequence = once(&[Always]).then_ignore(just(Sequence)).then(actions).map(|(is_cyclic, all)| {
+        let recurrence = if is_cyclic { Recurrence::Cyclic } else { Recurrence::Once };
+        (Form::Pattern(ActionRelation::Sequence, recurrence), all, Node::absent())
+    });
+    let deadline = one(action)
+        .then(within)
+        .map(|(action, time)| (Form::Pattern(ActionRelation::Deadline, Recurrence::Once), action, time));
+    (choice((conditional.boxed(), sequence.boxed(), deadline.boxed())))
+        .map_with(|(form, actions, time), extra| vec![Node::new(form, actions, extra.span()), time])
         .boxed()
 }

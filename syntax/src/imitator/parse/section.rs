@@ -11,14 +11,17 @@ pub(super) fn file<'src>(lexed: &'src Lexed<'src>, nodes: &'src Nodes<Form>) -> 
     let any = expression(lexed, Setting::Model);
     let block = program::block(lexed, any.clone());
     let typed_names = in_parens(listed(before(name(), Token::Colon).then(type_of(any.clone())).boxed()));
-    let player = one_of([Token::Controllable, Token::Uncontrollable]).then(just(Token::Actions));
+    let player = one_of([Token::Controllable, Token::Uncontrollable]).then_ignore(just(Token::Actions));
     let kind = choice((
         automaton::automaton(lexed, nodes, any.clone(), block.clone(), typed_names.clone())
             .map(ItemKind::Automaton)
             .boxed(),
         after(Token::Var, declarations(lexed, any.clone())).map(ItemKind::Variables).boxed(),
         after(Token::SyntVar, declarations(lexed, any.clone())).map(ItemKind::Families).boxed(),
-        player.ignore_then(automaton::actions(any.clone())).map(ItemKind::Controllable).boxed(),
+        player
+            .then(automaton::actions(any.clone()))
+            .map(|(player, actions)| ItemKind::Controllable(player == Token::Controllable, actions))
+            .boxed(),
         function(lexed, any.clone(), block, typed_names).map(ItemKind::Function).boxed(),
         repeatable(instance(any.clone()), any.clone()).map(ItemKind::Instance).boxed(),
         init(any).map(ItemKind::Init).boxed(),

@@ -7,7 +7,8 @@ use super::declare::Storage;
 use super::{Lowering, Owner};
 use crate::jani::json::{Content, Json};
 use crate::limits::{MAX_DEPTH, MAX_EXPRESSION_SIZE};
-use crate::prism::{Type, Typed, combine, fold, widest};
+use crate::prism::{Type, Typed, combine, connective, fold, widest};
+use crate::temporal::Connective;
 use crate::{Code, Span};
 
 /// What names mean in the expression at hand.
@@ -168,15 +169,13 @@ impl<'a> Lowering<'a> {
 
     fn operator(&mut self, source: &'a Json, (op, span): (&'a str, Span)) -> Typed {
         use BinaryOp::*;
+        let truth = if self.frame.is_property { Type::Path } else { Type::Bool };
         let mut sides = |ty| [self.operand(source, "left", ty), self.operand(source, "right", ty)];
         let arithmetic = |op, sides: [Typed; 2]| fold(widest(&sides), op, &sides);
         match op {
-            "∧" => combine(Type::Bool, &sides(Type::Bool), Expr::all),
-            "∨" => combine(Type::Bool, &sides(Type::Bool), Expr::any),
-            "⇒" => {
-                let [premise, conclusion] = sides(Type::Bool);
-                combine(Type::Bool, &[unary(Type::Bool, UnaryOp::Not, premise), conclusion], Expr::any)
-            }
+            "∧" => connective(Connective::And, sides(truth).into()),
+            "∨" => connective(Connective::Or, sides(truth).into()),
+            "⇒" => connective(Connective::Implies, sides(truth).into()),
             "+" => arithmetic(Add, sides(Type::Double)),
             "-" => arithmetic(Subtract, sides(Type::Double)),
             "*" => arithmetic(Multiply, sides(Type::Double)),
@@ -198,7 +197,7 @@ impl<'a> Lowering<'a> {
             "≤" => self.comparison(source, LessOrEqual),
             ">" => self.comparison(source, Greater),
             "≥" => self.comparison(source, GreaterOrEqual),
-            "¬" => unary(Type::Bool, UnaryOp::Not, self.operand(source, "exp", Type::Bool)),
+            "¬" => connective(Connective::Not, vec![self.operand(source, "exp", truth)]),
             "floor" | "ceil" | "trc" | "abs" | "sgn" => {
                 of_number(op, self.operand(source, "exp", Type::Double))
             }
@@ -216,7 +215,9 @@ impl<'a> Lowering<'a> {
         let sides = ["left", "right"].map(|key| self.operand(source, key, Type::Unknown));
         let is_equation = matches!(op, BinaryOp::Equal | BinaryOp::NotEqual);
         let are_truths = is_equation && sides.iter().all(|side| Type::Bool.accepts(side.ty));
-        if !are_truths && sides.iter().any(|side| side.ty == Type::Bool) {
+        if sides.iter().any(|side| side.ty == Type::Path) {
+            return self.error(Code::TypeError, source.span, "a path formula cannot be compared");
+        } else if !are_truths && sides.iter().any(|side| side.ty == Type::Bool) {
             let message = "a Boolean can only be compared with another, by `=` or `≠`";
             return self.error(Code::TypeError, source.span, message);
         }

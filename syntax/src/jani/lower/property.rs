@@ -1,14 +1,16 @@
 //! The named properties of a file.
 
 use paramata_model::{
-    Direction, Expr, Filter, Horizon, Initial, Measure, Optimum, PathFormula, RewardFormula, UnaryOp,
+    Direction, Expr, Filter, Horizon, Initial, Measure, Optimum, PathFormula, Reward, RewardBound,
+    RewardFormula,
 };
 
 use super::Lowering;
-use super::expr::unary;
+use super::expr::constant;
 use super::reward::structure;
 use crate::jani::Json;
-use crate::prism::{Question, Type, Typed, measured};
+use crate::prism::{Question, Type, Typed, measured, temporal};
+use crate::temporal::Temporal;
 use crate::{Code, Span};
 
 /// Each function of `filter`, the type that it takes and the type that it gives. `Unknown` stands for any
@@ -39,7 +41,12 @@ impl<'a> Lowering<'a> {
             else {
                 continue;
             };
-            let value = self.outermost(expression);
+            let mut value = self.outermost(expression);
+            if value.ty == Type::Path {
+                let message =
+                    "a path formula has no value in a state; put it under `Pmin`, `Pmax`, `∀` or `∃`";
+                value = self.error(Code::TypeError, expression.span, message);
+            }
             let words = expression.span.of(self.input.text).split_whitespace();
             let mut text: Vec<char> = words.flat_map(str::chars).take(MAX_TEXT + 1).collect();
             text.iter_mut().skip(MAX_TEXT).for_each(|last| *last = '…');
@@ -85,8 +92,10 @@ impl<'a> Lowering<'a> {
             "∃" => (Type::Bool, self.path(source, &mut parts).map(Measure::Exists)),
             "∀" => (Type::Bool, self.path(source, &mut parts).map(Measure::Always)),
             "Emin" | "Emax" => (Type::Double, self.expectation(source, optimum, &mut parts)),
-            "Smin" | "Smax" => return Some(self.refuse(span, "a steady-state property")),
-            "U" | "W" | "R" | "F" | "G" => return Some(self.refuse(span, "a path formula inside another")),
+            "Smin" | "Smax" => (Type::Double, self.long_run(source, optimum, &mut parts)),
+            "U" | "W" | "R" | "F" | "G" => {
+                return Some(self.temporal(source, op).unwrap_or(Typed::broken(Type::Path)));
+            }
             "timelock" | "Multi" => return Some(self.refuse(span, &format!("the operator `{op}`"))),
             _ => return None,
         };
@@ -106,53 +115,70 @@ impl<'a> Lowering<'a> {
 
     /// The path formula under an operator. `parts` gathers what it draws on.
     fn path(&mut self, operator: &'a Json, parts: &mut Vec<Typed>) -> Option<PathFormula> {
-        let source = self.member(operator, "exp")?;
-        let (left, right) = match source.word("op") {
-            Some("U" | "W" | "R") => {
-                (self.operand(source, "left", Type::Bool), self.operand(source, "right", Type::Bool))
-            }
-            Some("F" | "G") => (Typed::leaf(Type::Bool, Expr::TRUE), self.operand(source, "exp", Type::Bool)),
-            _ => {
-                self.expect(source, Type::Bool, "a path formula");
-                self.refuse(source.span, "a path formula other than one `U`, `W`, `R`, `F` or `G`");
-                return None;
-            }
-        };
-        let [after, within] = self.horizons(source, parts)?;
-        parts.extend([left.clone(), right.clone()]);
-        let not = |formula: &Typed| unary(Type::Bool, UnaryOp::Not, formula.clone()).expr;
-        let is_late = after.is_some();
-        let until = |through, goal| PathFormula::Until { through, goal, after, within };
-        Some(PathFormula::Not(Box::new(match source.word("op")? {
-            "U" | "F" => return Some(until(left.expr, right.expr)),
-            "G" => until(Expr::TRUE, not(&right)),
-            "R" => until(not(&left), not(&right)),
-            _ if !is_late => until(not(&right), Expr::all([not(&left), not(&right)])),
-            _ => {
-                self.refuse(source.span, "`W` with a lower bound");
-                return None;
-            }
-        })))
+        parts.push(self.operand(operator, "exp", Type::Path));
+        parts.last()?.path_formula().ok()
     }
 
-    /// The lower and the upper bound of a path formula: on time in a timed model, and else on steps.
-    fn horizons(&mut self, path: &'a Json, parts: &mut Vec<Typed>) -> Option<[Option<Horizon>; 2]> {
-        let (own, ty, other) = match self.is_timed() {
-            true => ("time-bounds", Type::Double, ("step-bounds", "a bound on steps in a timed model")),
-            false => ("step-bounds", Type::Int, ("time-bounds", "a bound on time in an untimed model")),
+    fn temporal(&mut self, source: &'a Json, op: &str) -> Option<Typed> {
+        let (operator, keys): (_, &[&str]) = match op {
+            "F" => (Temporal::Eventually, &["exp"]),
+            "G" => (Temporal::Always, &["exp"]),
+            "U" => (Temporal::Until, &["left", "right"]),
+            "W" => (Temporal::WeakUntil, &["left", "right"]),
+            _ => (Temporal::Release, &["left", "right"]),
         };
-        let on_rewards = self.list(path, "reward-bounds").first().map(|it| (it, "a bound on rewards"));
-        if let Some((bounds, what)) = on_rewards.or(path.get(other.0).map(|it| (it, other.1))) {
-            self.refuse(bounds.span, what);
-            return None;
+        let operands = keys.iter().map(|key| self.operand(source, key, Type::Path)).collect();
+        let (mut parts, mut horizons, mut bounds) = (Vec::new(), [None, None], Vec::new());
+        match (source.get("time-bounds"), self.is_timed()) {
+            (Some(time), true) => horizons = self.interval(time, Type::Double, true, &mut parts)?,
+            (Some(time), false) => {
+                return Some(self.refuse(time.span, "a bound on time in an untimed model"));
+            }
+            (None, _) => {}
         }
-        let Some(bounds) = path.get(own) else { return Some([None, None]) };
+        if let Some(steps) = source.get("step-bounds") {
+            let [least, most] = self.interval(steps, Type::Int, false, &mut parts)?;
+            match self.is_timed() {
+                true => bounds.push(RewardBound {
+                    rewards: structure(self.step_rewards(steps.span, |_| constant(1))).0,
+                    least,
+                    most,
+                }),
+                false => horizons = [least, most],
+            }
+        }
+        for bound in self.list(source, "reward-bounds") {
+            let (rewards, interval) = (self.accumulated(bound, &mut parts)?, self.member(bound, "bounds")?);
+            let [least, most] = self.interval(interval, Type::Double, false, &mut parts)?;
+            bounds.push(RewardBound { rewards, least, most });
+        }
+        let [after, within] = horizons;
+        if operator == Temporal::WeakUntil && (after.is_some() || bounds.iter().any(|it| it.least.is_some()))
+        {
+            return Some(self.refuse(source.span, "`W` with a lower bound, to which JANI gives no meaning,"));
+        }
+        Some(temporal(operator, operands, parts, false, |through, goal| {
+            match through.until(goal, after, within) {
+                until if bounds.is_empty() => until,
+                until => PathFormula::Rewarded(until.into(), bounds.into()),
+            }
+        }))
+    }
+
+    /// The lower and the upper end.
+    fn interval(
+        &mut self,
+        bounds: &'a Json,
+        ty: Type,
+        is_time: bool,
+        parts: &mut Vec<Typed>,
+    ) -> Option<[Option<Horizon>; 2]> {
         if bounds.get("lower").is_none() {
             self.member(bounds, "upper")?;
         }
         Some(["lower", "upper"].map(|end| {
             let mut limit = self.expect_constant(bounds.get(end)?, ty, "a bound");
-            if self.is_timed() {
+            if is_time {
                 limit.uses.against_clock();
             }
             parts.push(limit.clone());
@@ -160,7 +186,8 @@ impl<'a> Lowering<'a> {
         }))
     }
 
-    fn expectation(&mut self, source: &'a Json, optimum: Optimum, parts: &mut Vec<Typed>) -> Option<Measure> {
+    /// The rewards that `exp` gives as `accumulate` says. With nothing to accumulate they are on states.
+    fn accumulated(&mut self, source: &'a Json, parts: &mut Vec<Typed>) -> Option<Vec<Reward>> {
         let earned = self.member(source, "exp")?;
         let evaluate = |this: &mut Self| this.expect(earned, Type::Double, "a reward");
         let (mut lines, mut seen) = (Vec::new(), Vec::new());
@@ -177,27 +204,49 @@ impl<'a> Lowering<'a> {
             }
             seen.push(word);
         }
-        let ends = ["reach", "step-instant", "time-instant", "reward-instants"].map(|key| source.get(key));
-        let (formula, end): (fn(Expr) -> RewardFormula, _) = match ends {
-            [Some(goal), None, None, None] if !seen.is_empty() => {
-                (RewardFormula::Reach, self.expect(goal, Type::Bool, "a goal"))
-            }
-            [None, Some(steps), None, None] if !self.is_timed() => {
-                lines.extend(seen.is_empty().then(|| (None, evaluate(self))));
-                let formula =
-                    if seen.is_empty() { RewardFormula::Instantaneous } else { RewardFormula::Cumulative };
-                (formula, self.expect_constant(steps, Type::Int, "a number of steps"))
-            }
-            _ => {
-                self.refuse(source.span, "an expectation other than a sum up to a goal, or one at a step");
-                return None;
-            }
-        };
+        lines.extend(seen.is_empty().then(|| (None, evaluate(self))));
         let (rewards, values) = structure(lines);
         if values.iter().any(|value| value.uses.clocks) {
             self.refuse(earned.span, "a reward that depends on a clock");
         }
-        parts.extend(values.into_iter().chain([end.clone()]));
+        parts.extend(values);
+        Some(rewards)
+    }
+
+    fn expectation(&mut self, source: &'a Json, optimum: Optimum, parts: &mut Vec<Typed>) -> Option<Measure> {
+        let (rewards, is_sum) =
+            (self.accumulated(source, parts)?, !self.list(source, "accumulate").is_empty());
+        let ends = ["reach", "step-instant", "time-instant", "reward-instants"].map(|key| source.get(key));
+        let at_instant = if is_sum { RewardFormula::Cumulative } else { RewardFormula::Instantaneous };
+        let (formula, end): (fn(Expr) -> RewardFormula, _) = match (ends, self.is_timed()) {
+            ([None, None, None, None], _) if is_sum => {
+                return Some(Measure::Reward(optimum, rewards, RewardFormula::Total));
+            }
+            ([Some(goal), None, None, None], _) if is_sum => {
+                (RewardFormula::Reach, self.expect(goal, Type::Bool, "a goal"))
+            }
+            ([None, Some(steps), None, None], false) => {
+                (at_instant, self.expect_constant(steps, Type::Int, "a number of steps"))
+            }
+            ([None, None, Some(time), None], true) => {
+                (at_instant, self.expect_constant(time, Type::Double, "a time"))
+            }
+            _ => {
+                self.refuse(source.span, "an expectation other than a sum, or a value at a step or a time,");
+                return None;
+            }
+        };
+        parts.push(end.clone());
         Some(Measure::Reward(optimum, rewards, formula(end.expr)))
+    }
+
+    /// A share of the time, or an average reward.
+    fn long_run(&mut self, source: &'a Json, optimum: Optimum, parts: &mut Vec<Typed>) -> Option<Measure> {
+        let value = self.operand(source, "exp", Type::Unknown);
+        if value.ty != Type::Bool {
+            return Some(Measure::Reward(optimum, self.accumulated(source, parts)?, RewardFormula::LongRun));
+        }
+        parts.push(value.clone());
+        Some(Measure::SteadyState(optimum, value.expr))
     }
 }

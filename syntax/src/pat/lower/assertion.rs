@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use paramata_model::{Expr, Query, Start};
+use paramata_model::{Direction, Expr, Measure, Objective, Query, Refinement, Start};
 
 use super::Lowering;
 use super::names::Namespace;
 use super::value::Sort;
-use crate::parsing::Kind;
 use crate::pat::ast::{Assertion, ItemKind, Node, Question};
 use crate::pat::parse::Tree;
 use crate::pat::token::Token;
@@ -65,7 +64,6 @@ impl<'a> Lowering<'a> {
     }
 
     fn question(&mut self, question: &'a Question, span: Span) -> Asked {
-        let unanswered = |what: &str| Err(Some(format!("{what} is not checked; use PAT for this one")));
         match question {
             Question::Reaches(goal) => Ok(Query::Reach {
                 through: Expr::TRUE,
@@ -80,29 +78,53 @@ impl<'a> Lowering<'a> {
             Question::Word(Token::DeadlockFree) => Ok(Query::DeadlockFree),
             Question::Word(Token::ReachesAll) => Ok(Query::AllStates),
             Question::Word(Token::Tiles) => Ok(Query::Tiles),
-            Question::Word(word) => unanswered(word.description()),
-            Question::Temporal(names) => {
-                // A name that is not declared is an event or a temporal operator.
-                for name in names {
-                    if self.look_up(Namespace::Value, *name).is_none() {
-                        self.refer_to_event(*name);
+            Question::Word(Token::Deterministic) => Ok(Query::Deterministic),
+            Question::Word(Token::Nonterminating) => Ok(Query::Nonterminating),
+            Question::Word(word) => {
+                Ok(Query::DivergenceFree { is_timed: *word == Token::TimedDivergenceFree })
+            }
+            Question::Temporal(formula) => {
+                Ok(Query::of_formula(Measure::Always(self.formula(formula)?).into()))
+            }
+            Question::Refines(letters, other) => {
+                let other = self.start(other).ok_or(None)?;
+                let refinement = match letters.map(|it| self.text(it)) {
+                    None => Refinement::Traces,
+                    Some("T") => Refinement::TimedTraces,
+                    Some("F") => Refinement::Failures,
+                    Some("FD") => Refinement::FailuresDivergences,
+                    Some(other) => {
+                        return Err(Some(format!("`refines <{other}>` is none of `<F>`, `<FD>` and `<T>`")));
                     }
-                }
-                unanswered("a formula of temporal logic")
+                };
+                Ok(Query::Refines(other, refinement))
             }
-            Question::Refines(other) => {
-                self.start(other);
-                unanswered("refinement")
-            }
-            Question::Measured(question, measure) => {
-                _ = self.question(question, span);
-                measure.present().map(|measure| self.discrete(measure));
-                unanswered("the least or greatest value after `with`, or a probability,")
+            Question::Measured(question, word, value) => {
+                let (query, value) =
+                    (self.question(question, span), value.present().map(|it| self.condition(it)));
+                let word = self.text(*word);
+                let direction = [("min", Direction::Min), ("max", Direction::Max)]
+                    .into_iter()
+                    .find(|it| word.ends_with(it.0))
+                    .map(|it| it.1);
+                let objective = match (word, direction, value) {
+                    ("min" | "max", Some(direction), Some(value)) => {
+                        Objective::Value(direction, value.ok_or(None)?)
+                    }
+                    ("prob" | "pmin" | "pmax", _, None) => Objective::Probability(direction),
+                    ("reward" | "rmin" | "rmax", _, None) => Objective::Reward(direction),
+                    _ => {
+                        return Err(Some(format!(
+                            "`with {word}` is not understood; expected `min(…)`, `max(…)` or `prob`"
+                        )));
+                    }
+                };
+                Ok(Query::Measured(query?.into(), objective))
             }
         }
     }
 
-    fn condition(&mut self, node: &'a Node) -> Option<Expr> {
+    pub(super) fn condition(&mut self, node: &'a Node) -> Option<Expr> {
         let value = self.discrete(node);
         (value.sort != Sort::Unknown).then(|| Expr::Holds(Arc::new(value.term)))
     }

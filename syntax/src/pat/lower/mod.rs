@@ -6,6 +6,7 @@
 mod assertion;
 mod definitions;
 mod expr;
+mod formula;
 mod macros;
 mod names;
 mod parameters;

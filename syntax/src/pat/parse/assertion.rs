@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::expr::{Expressions, expressions};
-use super::recovery::no_declaration;
+use super::formula::formula;
 use super::*;
 use crate::pat::ast::{Assertion, Question};
 
@@ -39,12 +39,13 @@ pub(super) fn assertion<'src>(
         (good, Some(bad)) => Question::Avoiding(good, bad),
         (goal, None) => Question::Reaches(goal),
     });
-    let semantics = just(Token::Less).then(name()).then(just(Token::Greater)).or_not();
-    let refines = just(Token::Refines).then(semantics).ignore_then(reference.clone()).map(Question::Refines);
-    let measure = after(Token::With, name()).ignore_then(optional(in_parens(any)));
+    let semantics = after(Token::Less, before(name(), Token::Greater)).or_not();
+    let refines = (just(Token::Refines).ignore_then(semantics).then(reference.clone()))
+        .map(|(semantics, other)| Question::Refines(semantics, other));
+    let measure = after(Token::With, name()).then(optional(in_parens(any)));
     let measurable = choice((reaches, one_of(WORDS).map(Question::Word), refines));
     let measured = measurable.then(measure.or_not()).map(|parts| match parts {
-        (question, Some(measure)) => Question::Measured(Box::new(question), measure),
+        (question, Some((word, value))) => Question::Measured(Box::new(question), word, value),
         (question, None) => question,
     });
     let value = before(name(), Token::Assign).then(expressions.time.clone()).boxed();
@@ -58,14 +59,4 @@ pub(super) fn assertion<'src>(
             ItemKind::Assertion(Assertion { start, question, span: extra.span() })
         })
         .boxed()
-}
-
-/// The names in a temporal formula. As in PAT's own grammar, the formula is just a run of tokens.
-fn formula<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Vec<Span>> {
-    let word = any().filter(|kind| !matches!(kind, Token::Semicolon | Token::Invalid));
-    let word = no_declaration(lexed)
-        .ignore_then(word)
-        .map_with(|kind, extra| kind.is_name().then_some(extra.span()));
-    let words = word.repeated().at_least(1).collect::<Vec<_>>();
-    words.map(|words| words.into_iter().flatten().collect()).labelled(Called(Token::Formula)).boxed()
 }

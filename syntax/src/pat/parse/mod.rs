@@ -3,6 +3,7 @@
 mod assertion;
 mod declaration;
 mod expr;
+mod formula;
 mod messages;
 mod process;
 mod program;

@@ -13,6 +13,7 @@ use crate::prism::ast::{self, ExprKind};
 use crate::prism::function::Function;
 use crate::prism::token::Token;
 use crate::suggest::near_name;
+use crate::temporal::Connective;
 use crate::{Code, Diagnostic, Span};
 
 impl<'a> Lowering<'a> {
@@ -169,17 +170,14 @@ impl<'a> Lowering<'a> {
         let (ExprKind::Prefix(kind) | ExprKind::Infix(kind)) = source.form else {
             return Typed::broken(Type::Unknown);
         };
-        let operands = self.operands(source, Type::Path, kind.description());
-        if operands.iter().any(|operand| operand.ty == Type::Path) {
-            return super::path::connective(kind, operands);
-        }
-        combine(Type::Bool, &operands, |mut parts| match kind {
-            Token::And => Expr::all(parts),
-            Token::Or => Expr::any(parts),
-            Token::Not => Expr::unary(UnaryOp::Not, parts.remove(0)),
-            Token::Implies => Expr::any([Expr::unary(UnaryOp::Not, parts.remove(0)), parts.remove(0)]),
-            _ => Expr::binary(BinaryOp::Equal, parts.remove(0), parts.remove(0)),
-        })
+        let connective = match kind {
+            Token::And => Connective::And,
+            Token::Or => Connective::Or,
+            Token::Not => Connective::Not,
+            Token::Implies => Connective::Implies,
+            _ => Connective::Iff,
+        };
+        super::path::connective(connective, self.operands(source, Type::Path, kind.description()))
     }
 
     fn comparison(&mut self, source: &'a ast::Expr, kind: Token, op: BinaryOp) -> Typed {

@@ -31,6 +31,7 @@ pub(crate) use builder::ScopeBuilder;
 pub(crate) use expr::{combine, fold, widest};
 pub(crate) use graphs::graphs;
 pub(crate) use model::model;
+pub(crate) use path::{connective, temporal};
 pub(crate) use property::{Question, measured, properties, questions};
 pub(crate) use replay::Replay;
 pub(crate) use scope::Scope;

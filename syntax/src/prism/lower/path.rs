@@ -1,13 +1,15 @@
 //! Path formulas: the temporal operators, and the connectives between them.
 
-use paramata_model::{Expr, Horizon, ModelKind, PathFormula};
+use paramata_model::{BinaryOp, Expr, Horizon, ModelKind, PathFormula, UnaryOp};
 
 use super::Lowering;
-use super::expr::beyond_states;
+use super::expr::{beyond_states, combine};
 use super::typed::{Meaning, Type, Typed};
+use crate::Code;
 use crate::parsing::Kind;
 use crate::prism::ast::{self, ExprKind};
 use crate::prism::token::Token;
+use crate::temporal::{Connective, Temporal};
 
 impl<'a> Lowering<'a> {
     pub(super) fn temporal(&mut self, source: &'a ast::Expr, kind: Token) -> Typed {
@@ -36,42 +38,58 @@ impl<'a> Lowering<'a> {
                 .filter(|_| !matches!(comparison, Token::Greater | Token::GreaterOrEqual))
                 .map(horizon);
         }
-        let (is_late, is_bounded) = (after.is_some(), !limits.is_empty());
-        let until = |through: PathFormula, goal| through.until(goal, after, within);
-        let path = paths(&operands).and_then(|mut paths| {
-            let mut next = || paths.pop().unwrap_or(PathFormula::State(Expr::TRUE));
-            let (right, left) = (next(), next());
-            Ok(match kind {
-                Token::X if is_bounded => Err("`X` with a bound is not computed; use PRISM")?,
-                Token::W if is_late => Err("`W` with a lower bound is not computed; use PRISM")?,
-                Token::X => right.next(),
-                Token::G => until(left, right.negated()).negated(),
-                Token::R => until(left.negated(), right.negated()).negated(),
-                Token::W => {
-                    let goes_on = right.negated();
-                    until(goes_on.clone(), PathFormula::all(vec![left.negated(), goes_on])).negated()
-                }
-                _ => until(left, right),
-            })
-        });
-        let repeated = operands.last().filter(|_| kind == Token::W).cloned();
-        typed(operands.into_iter().chain(repeated).chain(limits).collect(), path)
+        let operator = match kind {
+            Token::X => Temporal::Next,
+            Token::F => Temporal::Eventually,
+            Token::G => Temporal::Always,
+            Token::W => Temporal::WeakUntil,
+            Token::R => Temporal::Release,
+            _ => Temporal::Until,
+        };
+        if operator == Temporal::Next && !limits.is_empty() {
+            self.error(
+                Code::TypeError,
+                source.span,
+                "`X` takes no bound; for a later step write `X X …` or `F=2 …`",
+            );
+            return Typed::broken(Type::Path);
+        }
+        temporal(operator, operands, limits, after.is_some(), |through, goal| {
+            through.until(goal, after, within)
+        })
     }
 }
 
-/// `!`, `&`, `|`, `=>` or `<=>`, where an operand is a path formula.
-pub(super) fn connective(kind: Token, mut operands: Vec<Typed>) -> Typed {
-    let path = paths(&operands).map(|mut paths| match kind {
-        Token::Not => paths.remove(0).negated(),
-        Token::And => PathFormula::all(paths),
-        Token::Or => PathFormula::any(paths),
-        Token::Implies => PathFormula::any(vec![paths.remove(0).negated(), paths.remove(0)]),
-        _ => {
-            let neither = PathFormula::all(paths.iter().cloned().map(PathFormula::negated).collect());
-            operands.extend_from_within(..);
-            PathFormula::any(vec![PathFormula::all(paths), neither])
-        }
-    });
+/// An operator on its operands. `bounds` are what the bounds draw on, and the rest is as for [`Temporal::apply`].
+pub(crate) fn temporal(
+    operator: Temporal,
+    mut operands: Vec<Typed>,
+    bounds: Vec<Typed>,
+    is_late: bool,
+    until: impl FnOnce(PathFormula, PathFormula) -> PathFormula,
+) -> Typed {
+    let path = paths(&operands).map(|paths| operator.apply(paths, is_late, until));
+    if operator.repeats() {
+        operands.extend_from_within(..);
+    }
+    typed([operands, bounds].concat(), path)
+}
+
+/// A connective on formulas about states or about paths.
+pub(crate) fn connective(connective: Connective, mut operands: Vec<Typed>) -> Typed {
+    if operands.iter().all(|operand| operand.ty != Type::Path) {
+        return combine(Type::Bool, &operands, |mut parts| match connective {
+            Connective::And => Expr::all(parts),
+            Connective::Or => Expr::any(parts),
+            Connective::Not => Expr::unary(UnaryOp::Not, parts.remove(0)),
+            Connective::Implies => Expr::any([Expr::unary(UnaryOp::Not, parts.remove(0)), parts.remove(0)]),
+            Connective::Iff => Expr::binary(BinaryOp::Equal, parts.remove(0), parts.remove(0)),
+        });
+    }
+    let path = paths(&operands).map(|paths| connective.of(paths));
+    if connective.repeats() {
+        operands.extend_from_within(..);
+    }
     typed(operands, path)
 }
 

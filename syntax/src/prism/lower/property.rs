@@ -1,6 +1,6 @@
 //! Properties: their types, and the questions that they ask.
 
-use paramata_model::{Expr, Measure, PathFormula, Query, UnaryOp};
+use paramata_model::{Expr, Measure, Query};
 
 use super::expr::beyond_states;
 use super::names::{Namespace, Role};
@@ -113,33 +113,6 @@ pub(crate) fn measured(ty: Type, parts: &[Typed], value: Result<Expr, &'static s
     }
 }
 
-/// The questions that are answered for every valuation at once.
-fn reachability(formula: &Expr) -> Option<Query> {
-    let Expr::Measure(measure) = formula else { return None };
-    if measure.operands().into_iter().any(Expr::has_measure) {
-        return None;
-    }
-    match (**measure).clone() {
-        Measure::Exists(PathFormula::Until { through, goal, after: None, within }) => {
-            Some(Query::Reach { through, goal, within })
-        }
-        Measure::Always(PathFormula::Not(inner)) => match *inner {
-            PathFormula::Until { through: Expr::TRUE, goal, after: None, within } => {
-                Some(Query::Invariant { safe: not(goal), within })
-            }
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
-fn not(formula: Expr) -> Expr {
-    match formula {
-        Expr::Unary(UnaryOp::Not, inner) => (*inner).clone(),
-        _ => Expr::unary(UnaryOp::Not, formula),
-    }
-}
-
 impl<'a> Lowering<'a> {
     pub(super) fn property(&mut self, source: &'a ast::Expr) -> Typed {
         let value = self.expr(source);
@@ -160,7 +133,7 @@ impl<'a> Lowering<'a> {
                 Err("the property has errors, or uses a definition that has; fix them first")
             }
             Some(meaning) => Err(meaning.obstacle()),
-            None => Ok(reachability(&value.expr).unwrap_or(Query::Formula(value.expr))),
+            None => Ok(Query::of_formula(value.expr)),
         }?;
         match &self.report_missing_in_property(&value.uses, span)[..] {
             [] if self.facts.diagnostics[known..].iter().any(Diagnostic::is_error) => {

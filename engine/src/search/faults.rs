@@ -6,10 +6,9 @@ use std::sync::Arc;
 use paramata_model::{Budget, Origin, Rational};
 use paramata_sets::Relation;
 
-use super::zone::{Geometry, Interrupt, Zone};
+use crate::explore::{Atom, Automaton, Interrupt, Location, Node, Zone, ZoneDomain};
 
 use crate::answer::Halt;
-use crate::explore::{Atom, Automaton, Location, Node};
 use crate::system::{Catalog, Flow, ShapeId};
 use crate::{Hindrance, Problem};
 
@@ -17,13 +16,13 @@ use crate::{Hindrance, Problem};
 const MAX_TIMELOCKS: usize = 16;
 
 #[derive(Default)]
-pub(crate) struct Watch {
+pub(crate) struct FaultMonitor {
     /// The first of each kind of problem for each part of the model.
-    pub faults: BTreeMap<Origin, (Problem, Sighting)>,
-    pub violations: BTreeMap<Origin, (Problem, Sighting)>,
+    pub faults: BTreeMap<Origin, (Problem, Occurrence)>,
+    pub violations: BTreeMap<Origin, (Problem, Occurrence)>,
     /// By the location's invariant.
-    pub timelocks: BTreeMap<Vec<Atom>, Sighting>,
-    pub deadlock: Option<Sighting>,
+    pub timelocks: BTreeMap<Vec<Atom>, Occurrence>,
+    pub deadlock: Option<Occurrence>,
     /// The commands that fired, and for each that only the clocks may have held back, where that first happened.
     pub fired: BTreeSet<u32>,
     pub attempted: BTreeMap<u32, Node>,
@@ -33,35 +32,35 @@ pub(crate) struct Watch {
 
 /// Where something shows: a node, and the atoms that single it out within the node's zone.
 #[derive(Clone)]
-pub(crate) struct Sighting {
+pub(crate) struct Occurrence {
     pub node: Node,
     pub atoms: Vec<Atom>,
 }
 
-impl Watch {
+impl FaultMonitor {
     pub(super) fn note_fired(&mut self, catalog: &Catalog, shapes: impl Iterator<Item = ShapeId>) {
         self.fired.extend(shapes.flat_map(|shape| &catalog.shapes[shape].parts).map(|part| part.command));
     }
 
     pub(super) fn look(
         &mut self,
-        geometry: &mut Geometry,
+        domain: &mut ZoneDomain,
         automaton: &mut Automaton,
         (node, location, zone): (Node, Location, &Zone),
         is_initial: bool,
         budget: &Budget,
     ) -> Result<(), Interrupt> {
         let (data, exits) = (automaton.data(location, budget)?, automaton.exits(location, budget)?);
-        let mut probe = Probe { geometry, automaton, budget };
-        let sighting = |atoms| Sighting { node, atoms };
+        let mut probe = Probe { domain, automaton, budget };
+        let occurrence = |atoms| Occurrence { node, atoms };
         for (origin, problem) in &exits.faults {
-            self.faults.entry(*origin).or_insert_with(|| (problem.clone(), sighting(Vec::new())));
+            self.faults.entry(*origin).or_insert_with(|| (problem.clone(), occurrence(Vec::new())));
         }
         for (invariant, _, atoms) in data.parts.iter().filter(|_| is_initial) {
-            let origin = probe.geometry.origin(budget)?;
+            let origin = probe.domain.origin(budget)?;
             if let Some(atoms) = probe.outside(&origin, &[atoms[..].into()])? {
                 let problem = Problem::InvariantViolation { invariant: *invariant, target: None };
-                self.violations.entry(*invariant).or_insert((problem, sighting(atoms)));
+                self.violations.entry(*invariant).or_insert((problem, occurrence(atoms)));
             }
         }
         for (command, hindrance, atoms) in exits.stages.iter().filter(|it| !self.fired.contains(&it.0)) {
@@ -101,7 +100,7 @@ impl Watch {
             for (origin, problem) in &attempt.faults {
                 self.faults
                     .entry(*origin)
-                    .or_insert_with(|| (problem.clone(), sighting(attempt.guard.clone())));
+                    .or_insert_with(|| (problem.clone(), occurrence(attempt.guard.clone())));
             }
             for (origin, (target, precondition)) in preconditions {
                 if let Some(atoms) = probe.outside(&firing, &[precondition.atoms[..].into()])? {
@@ -109,7 +108,7 @@ impl Watch {
                     let problem = Problem::InvariantViolation { invariant: precondition.invariant, target };
                     self.violations
                         .entry(origin)
-                        .or_insert((problem, sighting([atoms, attempt.guard.clone()].concat())));
+                        .or_insert((problem, occurrence([atoms, attempt.guard.clone()].concat())));
                 }
             }
         }
@@ -132,7 +131,7 @@ impl Watch {
         }
         pasts.sort_by_key(|past| past.len());
         if let Some(atoms) = probe.outside(&inside, &pasts)? {
-            let stuck = sighting([atoms, data.invariant.clone()].concat());
+            let stuck = occurrence([atoms, data.invariant.clone()].concat());
             match stops_time {
                 true => _ = self.timelocks.insert(data.invariant.clone(), stuck),
                 false => self.deadlock = Some(stuck),
@@ -142,7 +141,7 @@ impl Watch {
     }
 }
 
-impl Geometry {
+impl ZoneDomain {
     /// Fails if a fault shows in a zone. No answer has a meaning then, and the search for faults may have ended
     /// before it got here.
     pub(super) fn refuse_faults(
@@ -182,14 +181,14 @@ pub(super) fn is_expiring(automaton: &Automaton, atom: Atom, flow: u32) -> bool 
 }
 
 struct Probe<'a> {
-    geometry: &'a mut Geometry,
+    domain: &'a mut ZoneDomain,
     automaton: &'a mut Automaton,
     budget: &'a Budget,
 }
 
 impl Probe<'_> {
     fn constrain(&mut self, zone: &Zone, atoms: &[Atom]) -> Result<Option<Zone>, Interrupt> {
-        self.geometry.constrain(zone, atoms, self.automaton, self.budget)
+        self.domain.constrain(zone, atoms, self.automaton, self.budget)
     }
 
     /// Atoms that some points of the zone meet, and that put a point outside all of these convex sets.

@@ -8,14 +8,14 @@ use crate::interner::Interner;
 
 /// The amount of each node and of each move, none of them negative.
 #[derive(Default)]
-pub(crate) struct Earnings {
-    nodes: Ledger,
-    moves: Ledger,
+pub(crate) struct Rewards {
+    nodes: RewardVector,
+    moves: RewardVector,
 }
 
 /// An amount for each place. Those that were never added to have none.
 #[derive(Default)]
-pub(crate) struct Ledger {
+pub(crate) struct RewardVector {
     /// For each place 0, or one more than the number of its amount.
     entries: Vec<u32>,
     amounts: Interner<Rational>,
@@ -24,7 +24,7 @@ pub(crate) struct Ledger {
 /// The earnings in one arithmetic.
 pub(super) struct Priced<'a, N>([(&'a [u32], Vec<N>); 2]);
 
-impl Ledger {
+impl RewardVector {
     pub fn add(&mut self, place: usize, amount: Rational) {
         if !amount.is_zero() {
             let sum = self.at(place).map_or(amount.clone(), |earlier| earlier + &amount);
@@ -42,16 +42,16 @@ impl Ledger {
     }
 }
 
-impl Earnings {
+impl Rewards {
     /// Fails unless the solvers can take the amounts.
-    pub fn new(nodes: Ledger, moves: Ledger) -> Result<Earnings, Halt> {
-        let is_fit = |ledger: &Ledger| {
+    pub fn new(nodes: RewardVector, moves: RewardVector) -> Result<Rewards, Halt> {
+        let is_fit = |ledger: &RewardVector| {
             let fit: Vec<bool> =
                 ledger.amounts.values().iter().map(|it| it.sign().is_ge() && it.to_f64() < 1e200).collect();
             ledger.entries.iter().all(|entry| *entry == 0 || fit[*entry as usize - 1])
         };
         match is_fit(&nodes) && is_fit(&moves) {
-            true => Ok(Earnings { nodes, moves }),
+            true => Ok(Rewards { nodes, moves }),
             false => Err(Halt::Unsupported("rewards must lie between 0 and 1e200".to_owned())),
         }
     }

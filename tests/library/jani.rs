@@ -199,7 +199,17 @@ fn what_is_valid_but_not_computed_is_unsupported_without_an_error() {
         (value, json!({"distribution": "Exponential", "args": [1]}), "distribution"),
         ("/automata/0/edges/0/priority", json!({"exp": 5}), "priority"),
         (value, json!({"op": "sin", "exp": 1}), "`sin`"),
-        ("/properties/0/expression/values/exp/reward-bounds", json!([{"exp": "cost"}]), "bound on rewards"),
+        (
+            "/properties/0/expression/values/exp/reward-bounds",
+            json!([{"exp": "cost", "accumulate": ["steps"], "bounds": {"upper": 3}}]),
+            "bound on rewards",
+        ),
+        ("/properties/0/expression/values/exp/exp", json!({"op": "G", "exp": "done"}), "LTL"),
+        (
+            "/properties/0/expression/values",
+            json!({"op": "Emax", "exp": "cost", "accumulate": ["exit"]}),
+            "total",
+        ),
         ("/properties/0/expression/values", json!({"op": "Smax", "exp": "done"}), "steady-state"),
     ];
     for (pointer, part, reason) in cases {

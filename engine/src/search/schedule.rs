@@ -6,8 +6,8 @@
 use paramata_model::{Budget, Origin, Polynomial, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation};
 
-use super::watch::{drift, is_expiring};
-use super::{Sighting, ZoneGraph};
+use super::faults::{drift, is_expiring};
+use super::{Occurrence, ZoneGraph};
 use crate::Path;
 use crate::explore::{Atom, Automaton, Route};
 use crate::parameters::substitute;
@@ -38,12 +38,12 @@ impl ZoneGraph {
     pub fn timelock(
         &self,
         automaton: &Automaton,
-        sighting: &Sighting,
+        occurrence: &Occurrence,
         budget: &Budget,
     ) -> Option<(Origin, Path)> {
-        let route = self.graph.route_to(sighting.node);
-        let mut run = self.run(automaton, &route, &sighting.atoms, None, budget).ok().flatten();
-        let flow = automaton.known(self.location(sighting.node)).0.flow;
+        let route = self.graph.route_to(occurrence.node);
+        let mut run = self.run(automaton, &route, &occurrence.atoms, None, budget).ok().flatten();
+        let flow = automaton.known(self.location(occurrence.node)).0.flow;
         let time_left = |atom: Atom| {
             let (constraint, end) = (&automaton.atoms[atom], &run.as_ref()?.end);
             let terms = constraint.terms().map(|(variable, factor)| &end[variable] * &factor.clone().into());
@@ -52,7 +52,7 @@ impl ZoneGraph {
                     / drift(automaton, atom, flow),
             )
         };
-        let parts = automaton.known(self.location(sighting.node)).0.parts.iter();
+        let parts = automaton.known(self.location(occurrence.node)).0.parts.iter();
         let limits = parts.flat_map(|(origin, _, atoms)| atoms.iter().map(move |atom| (*atom, *origin)));
         let (left, atom, origin) = limits
             .filter(|(atom, _)| is_expiring(automaton, *atom, flow))
@@ -94,7 +94,7 @@ impl ZoneGraph {
             return Ok(None);
         }
         let first = automaton.clocks().start;
-        let mut constraints = self.geometry.parameter_constraints();
+        let mut constraints = self.domain.parameter_constraints();
         let fixed = valuation.into_iter().flatten().enumerate();
         constraints.extend(fixed.map(|(index, value)| {
             Constraint::new(&Linear::new([(index, Rational::ONE)], -value), Relation::Equal)
@@ -105,7 +105,7 @@ impl ZoneGraph {
         let at_start = |clock: usize| {
             Some(times.end + clock).filter(|it| *it < variables).map_or(Linear::default(), Linear::variable)
         };
-        let mut readings: Vec<Linear> = (0..self.geometry.clocks).map(at_start).collect();
+        let mut readings: Vec<Linear> = (0..self.domain.clocks).map(at_start).collect();
         let under = |readings: &[Linear], constraint: &Constraint| {
             substitute(constraint, |variable| {
                 variable.checked_sub(first).map(|clock| readings[clock].clone())

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::client::Client;
+use crate::common::models::jobs;
 use crate::{Folder, example, findings, root, verdicts};
 
 fn check(model: &str, options: &[&str]) -> Value {
@@ -11,20 +11,6 @@ fn check(model: &str, options: &[&str]) -> Value {
 
 fn answers(model: &str, options: &[&str]) -> Value {
     Folder::with(&[("m.ptgts", model)]).answers(&[&["m.ptgts"], options].concat())
-}
-
-fn printed(model: &str) -> String {
-    String::from_utf8(Folder::with(&[("m.ptgts", model)]).run(&["m.ptgts"]).stdout).unwrap()
-}
-
-/// A job arrives every 2 units of time or later, and is served when it is `age` old.
-fn jobs(age: &str) -> String {
-    format!(
-        "node Source {{ c : clock; }} node Job {{ age : clock; }} init s : Source;
-        rule arrive {{ match s : Source; where s.c >= 2; branch b {{ create j : Job; reset s.c; }} }}
-        rule serve {{ match j : Job; where j.age >= {age}; branch b {{ delete j; }} }}
-        invariant forall {{ j : Job then j.age <= {age} }};\n"
-    )
 }
 
 /// A message is sent after 1 or 2 units of time, until it arrives.
@@ -90,8 +76,8 @@ fn faults_of_weights_roles_and_the_start_need_no_states() {
 
 #[test]
 fn a_path_names_rules_branches_and_delays() {
-    let asked = "check E [ F exists { s : Sender { done = true, tries = 1 } } ]; // @const p = 0.5, d = 1";
-    let output = printed(&(SENDER.to_owned() + asked));
+    let asked = "check A [ G !exists { s : Sender { done = true, tries = 1 } } ]; // @const p = 0.5, d = 1";
+    let output = check(&(SENDER.to_owned() + asked), &[]).to_string();
     assert!(output.contains("wait 1 → send.lost → wait 1 → send.arrives"), "{output}");
 }
 
@@ -175,9 +161,7 @@ fn an_infinite_model_gets_what_can_be_proved() {
     let [lower, upper] = ["lower", "upper"].map(|end| entry["results"][2][end].as_f64().unwrap());
     assert!(0.6 < lower && lower <= 2.0 / 3.0 && (2.0 / 3.0..0.7).contains(&upper), "{entry}");
     assert!(entry["states"].is_null());
-    let refused =
-        Folder::with(&[("m.ptgts", model)]).export(&["m.ptgts", "--to", "prism", "--timeout", "0.5"]);
-    assert!(refused.status.code() == Some(2) && refused.stdout.is_empty());
+    Folder::with(&[("m.ptgts", model)]).refuses(&["m.ptgts", "--to", "prism", "--timeout", "0.5"], "ran out");
 }
 
 #[test]
@@ -231,15 +215,4 @@ fn rules_and_states_are_drawn() {
     }
     let states = folder.exported("dot", &["m.ptgts", "--states"]);
     assert!(states.contains("s0 [label=\"(agent1 : Agent") && states.contains("[send]\\nx1>=2"), "{states}");
-}
-
-#[test]
-fn an_editor_shows_answers_and_declarations() {
-    let mut client = Client::start(&[]);
-    client.open("m.ptgts", &(jobs("1") + "check E [ F exists { j : Job } ];"));
-    assert_eq!(client.settled_hints("m.ptgts"), ["0: ▸ PTGTS · 2 graphs", "4: ✓ true"]);
-    let hover = client.at("textDocument/hover", "m.ptgts", 2, 45).to_string();
-    assert!(hover.contains("Job.age : clock"), "{hover}");
-    let definition = client.at("textDocument/definition", "m.ptgts", 4, 26);
-    assert_eq!(definition["range"]["start"], json!({"line": 0, "character": 32}));
 }

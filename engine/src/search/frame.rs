@@ -5,10 +5,11 @@ use paramata_model::{Budget, Rational};
 use paramata_sets::{Bound, Dbm, Difference, Federation};
 use rustc_hash::FxHashSet;
 
-use super::zone::{Amount, Geometry, Interrupt, Zone};
-use super::{Goal, Setting, Subsumption, ZoneGraph};
+use super::{Goal, Purpose, Subsumption, ZoneGraph};
 use crate::answer::Halt;
-use crate::explore::{Atom, Automaton, Graph, Location, NOWHERE};
+use crate::explore::{
+    Amount, Atom, Automaton, Graph, Interrupt, Location, NOWHERE, Setting, Zone, ZoneDomain,
+};
 use crate::interner::Interner;
 use crate::parameters::Sets;
 use crate::system::ShapeId;
@@ -68,9 +69,9 @@ impl Frame {
         limit: usize,
         budget: &Budget,
     ) -> Result<Frame, Halt> {
-        let geometry = Geometry::new(sets, settings, automaton, 1);
-        let mut zones = ZoneGraph::empty(geometry, 1, Subsumption::Inclusion, None);
-        zones.fence = Some((limit, FxHashSet::default()));
+        let domain = ZoneDomain::new(sets, settings, automaton, 1);
+        let mut zones =
+            ZoneGraph::empty(domain, 1, Subsumption::Inclusion, Purpose::Part(limit, FxHashSet::default()));
         while !zones.is_parametric() {
             let built = zones
                 .search(automaton, sets, usize::MAX, budget)
@@ -155,11 +156,11 @@ impl ZoneGraph {
         // Zones that merge by their outlines stand for clock values that they do not hold.
         let holds_all =
             self.nodes.iter().all(|node| node.zone.outline() == std::slice::from_ref(&node.zone.zone));
-        let (spare, mut places) = (self.geometry.clocks, Vec::new());
+        let (spare, mut places) = (self.domain.clocks, Vec::new());
         for index in 0..locations.len() as u32 {
             budget.poll()?;
             let location = locations[index];
-            let is_beyond = self.fence.as_ref().is_some_and(|(_, inside)| !inside.contains(&location));
+            let is_beyond = matches!(&self.purpose, Purpose::Part(_, inside) if !inside.contains(&location));
             let (data, holds_all) = (automaton.data(location, budget)?, holds_all && !is_beyond);
             let exits = if is_beyond { Default::default() } else { automaton.exits(location, budget)? };
             let invariant = self.limits(if is_beyond { &[] } else { &data.invariant }, automaton)?;
@@ -199,18 +200,18 @@ impl ZoneGraph {
                     });
                     for (clock, value) in &automaton.resets[resets] {
                         let Some(jump) = &mut jump else { break };
-                        if let Some(source) = self.geometry.copied(value) {
+                        if let Some(source) = self.domain.copied(value) {
                             jump.sources.extend(jump.sources.len()..=spare);
-                            jump.sources[self.geometry.row(*clock)] = source;
+                            jump.sources[self.domain.row(*clock)] = source;
                             continue;
                         }
-                        let Amount::Finite(value) = self.geometry.amount_of(value) else {
+                        let Amount::Finite(value) = self.domain.amount_of(value) else {
                             return Err(Halt::Unsupported(
                                 "probabilities need each clock to be set to a number".to_owned(),
                             )
                             .into());
                         };
-                        jump.resets.push((self.geometry.row(*clock), self.geometry.in_units(&value)?));
+                        jump.resets.push((self.domain.row(*clock), self.domain.in_units(&value)?));
                     }
                     outcomes.push(jump);
                 }
@@ -220,11 +221,11 @@ impl ZoneGraph {
             places.push(place);
         }
         let deadline = deadline.map(|(time, is_included)| {
-            let bound = Bound::new(self.geometry.in_units(time)?, !is_included);
+            let bound = Bound::new(self.domain.in_units(time)?, !is_included);
             Ok::<_, Interrupt>(bound.map(|bound| Difference { left: spare, right: 0, bound }))
         });
         let deadline = deadline.transpose()?.flatten();
-        let unit = self.geometry.scale.clone().map_or(Rational::ONE, |it| Rational::ONE / Rational::from(it));
+        let unit = self.domain.scale.clone().map_or(Rational::ONE, |it| Rational::ONE / Rational::from(it));
         Ok(Frame { places, spare, unit, deadline, graph: std::mem::take(&mut self.graph) })
     }
 
@@ -234,7 +235,7 @@ impl ZoneGraph {
         atoms: &[Atom],
         automaton: &Automaton,
     ) -> Result<Option<Vec<Difference>>, Interrupt> {
-        let each = atoms.iter().map(|atom| self.geometry.as_differences(&automaton.atoms[*atom]));
+        let each = atoms.iter().map(|atom| self.domain.as_differences(&automaton.atoms[*atom]));
         let each: Option<Vec<_>> = each.collect::<Result<_, _>>()?;
         Ok(each.map(|each| each.into_iter().flatten().collect()))
     }

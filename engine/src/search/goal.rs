@@ -7,9 +7,8 @@ use paramata_sets::{Constraint, Relation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Synthesized;
-use super::zone::{Geometry, Interrupt, Zone};
 use crate::answer::Halt;
-use crate::explore::{Atom, Automaton, Location, Node};
+use crate::explore::{Atom, Automaton, Interrupt, Location, Node, Zone, ZoneDomain};
 use crate::parameters::{SetId, Sets, linear};
 use crate::system::{Catalog, ClockBounds, DistributionId, ShapeId};
 
@@ -167,15 +166,12 @@ impl Goal {
     }
 
     /// Records how a node meets the goal, and tells whether going on from it could add valuations.
-    #[allow(clippy::too_many_arguments, reason = "the graph lends its parts one by one")]
     pub(super) fn judge(
         &mut self,
-        geometry: &mut Geometry,
+        domain: &mut ZoneDomain,
         automaton: &mut Automaton,
         sets: &mut Sets,
-        node: Node,
-        location: Location,
-        zone: &Zone,
+        (node, location, zone): (Node, Location, &Zone),
         is_initial: bool,
     ) -> Result<bool, Interrupt> {
         let (local, budget) = (self.local(automaton, location, &sets.budget)?, sets.budget.clone());
@@ -183,11 +179,11 @@ impl Goal {
         for piece in &local.pieces {
             let atoms = [&piece[..], &automaton.data(location, &budget)?.invariant].concat();
             // A run is in its first state at time 0, whatever the invariant says.
-            let start = if is_initial { Some((geometry.origin(&budget)?, piece)) } else { None };
+            let start = if is_initial { Some((domain.origin(&budget)?, piece)) } else { None };
             for (zone, atoms) in start.iter().map(|(origin, piece)| (origin, *piece)).chain([(zone, &atoms)])
             {
-                if let Some(meeting) = geometry.constrain(zone, atoms, automaton, &budget)? {
-                    let valuations = geometry.valuations(&meeting, sets)?;
+                if let Some(meeting) = domain.constrain(zone, atoms, automaton, &budget)? {
+                    let valuations = domain.valuations(&meeting, sets)?;
                     met = sets.or(met, valuations)?;
                 }
             }
@@ -202,6 +198,6 @@ impl Goal {
             return Ok(false);
         }
         Ok(self.synthesized.found == SetId::NONE
-            || self.synthesized.could_grow(geometry.valuations(zone, sets)?, sets)?)
+            || self.synthesized.could_grow(domain.valuations(zone, sets)?, sets)?)
     }
 }

@@ -4,48 +4,42 @@ use std::collections::BTreeMap;
 
 use paramata_model::{Budget, EvaluationError, Expr, Origin, Stop};
 
-use super::store::StateStore;
-use super::{Graph, NOWHERE, Node, Route};
+use crate::answer::Halt;
+use crate::explore::{Graph, NOWHERE, Node, Route, StateStore};
 use crate::parameters::SetId;
 use crate::system::{Catalog, Moves, UntimedSystem};
 use crate::{Path, Problem};
 
 /// A system with as much of its graph as the budget allowed.
-pub(crate) struct Space {
+pub(crate) struct StateSpace {
     pub system: Box<dyn UntimedSystem>,
     pub graph: Graph,
     states: StateStore,
-    /// Why the graph is not whole.
-    pub stop: Option<Stop>,
+    /// What last kept the graph from growing as far as it was to.
+    pub halt: Option<Halt>,
     /// The first fault of each part of the model, and where it shows.
     pub faults: BTreeMap<Origin, (Problem, Option<Node>)>,
 }
 
-impl Space {
-    pub fn explore(system: Box<dyn UntimedSystem>, budget: &Budget) -> Space {
-        let mut space = Space {
+impl StateSpace {
+    pub fn new(system: Box<dyn UntimedSystem>) -> StateSpace {
+        StateSpace {
             states: StateStore::new(system.words()),
             system,
             graph: Graph::lacking_initial(),
-            stop: None,
+            halt: None,
             faults: BTreeMap::new(),
-        };
-        space.grow(budget);
-        space
-    }
-
-    /// Goes on exploring, if the time ran out before. Tells whether it had.
-    pub fn resume(&mut self, budget: &Budget) -> bool {
-        let lacked_time = self.stop == Some(Stop::Time);
-        if lacked_time {
-            self.grow(budget);
         }
-        lacked_time
     }
 
-    fn grow(&mut self, budget: &Budget) {
-        self.stop = self.search(budget).err();
-        if self.stop != Some(Stop::Time) {
+    pub fn stop(&self) -> Option<Stop> {
+        self.halt.as_ref().and_then(Halt::stop)
+    }
+
+    /// Expands states until this many are, or all. It cannot be called again after a halt other than for time.
+    pub fn grow(&mut self, limit: usize, budget: &Budget) {
+        self.halt = self.search(limit, budget).err();
+        if self.graph.is_whole() || self.halt.is_some() && self.stop() != Some(Stop::Time) {
             self.states.close();
         }
     }
@@ -56,7 +50,7 @@ impl Space {
         self.graph.has_all_initial() && self.graph.unexpanded().next().is_none_or(is_beyond)
     }
 
-    fn search(&mut self, budget: &Budget) -> Result<(), Stop> {
+    fn search(&mut self, limit: usize, budget: &Budget) -> Result<(), Halt> {
         let mut moves = Moves::default();
         if !self.graph.has_all_initial() {
             self.system.initial_states(&mut moves.faults, budget, &mut |state| {
@@ -66,16 +60,18 @@ impl Space {
                 }
                 budget.poll_holding(self.states.bytes() + self.graph.bytes())
             })?;
+            self.system.refusal().map_or(Ok(()), Err)?;
             self.graph.finish_initial();
             self.faults.extend(moves.faults.drain(..).map(|(origin, problem)| (origin, (problem, None))));
         }
-        while let Some(node) = self.graph.unexpanded().next() {
+        while let Some(node) = self.graph.unexpanded().next().filter(|node| (*node as usize) < limit) {
             budget.admit(self.bytes())?;
             if node.is_multiple_of(32) || moves.leads.len() > 64 {
                 budget.poll()?;
             }
             moves.clear();
             self.system.moves(self.states.get(node), &mut moves, budget)?;
+            self.system.refusal().map_or(Ok(()), Err)?;
 
             self.graph.reserve(moves.leads.len() + moves.shapes.len())?;
             let mut outcomes = moves.targets.chunks(self.system.words()).zip(&moves.leads);
@@ -104,11 +100,13 @@ impl Space {
     }
 
     pub fn bytes(&self) -> usize {
-        self.states.bytes() + self.graph.bytes() + self.catalog().bytes()
+        self.states.bytes() + self.graph.bytes() + self.catalog().bytes() + self.system.bytes()
     }
 
     pub fn is_deadlock(&self, node: Node) -> bool {
-        self.graph.expanded().contains(&node) && self.graph.moves(node).len() == 0
+        self.graph.expanded().contains(&node)
+            && self.graph.moves(node).len() == 0
+            && !self.system.has_terminated(self.states.get(node))
     }
 
     /// For each node, whether the condition is known to hold there. Fails inside with a node where it has no value.

@@ -1,10 +1,8 @@
 //! Exports, judged by checking them again.
 
-use std::process::{Command, Output};
-
 use serde_json::{Value, json};
 
-use crate::{BINARY, ENDLESS, Folder, example};
+use crate::{ENDLESS, Folder, example};
 
 /// Two coins that are tossed together, with labels, rewards and a name that JANI needs for both.
 const COINS: &str = r#"mdp
@@ -35,48 +33,6 @@ fn sender(arrives: &str, is_lost: &str) -> String {
         [send] s=0 & x>=1 -> {arrives} : (s'=1) + {is_lost} : (x'=0);\nendmodule\nlabel \"done\" = s=1;\n\
         // @check Pmax=? [ F<=2 \"done\" ]\n// @check Pmin=? [ F<=2 \"done\" ]\n"
     )
-}
-
-impl Folder {
-    pub(crate) fn export(&self, arguments: &[&str]) -> Output {
-        Command::new(BINARY).arg("export").args(arguments).current_dir(self.0.path()).output().unwrap()
-    }
-
-    /// The text of an export, which is also saved as `out` with the format for an extension.
-    #[track_caller]
-    pub(crate) fn exported(&self, format: &str, arguments: &[&str]) -> String {
-        let output = self.export(&[arguments, &["--to", format]].concat());
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        self.write(&format!("out.{format}"), &output.stdout);
-        String::from_utf8(output.stdout).unwrap()
-    }
-
-    #[track_caller]
-    fn refuses(&self, arguments: &[&str], reason: &str) {
-        let output = self.export(arguments);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(2) && output.stdout.is_empty() && message.contains(reason),
-            "{message}"
-        );
-    }
-
-    /// For each property its value to five places, else its constraint, truth or reason.
-    #[track_caller]
-    pub(crate) fn answers(&self, arguments: &[&str]) -> Value {
-        let entry = self.json(arguments).remove(0);
-        let answer = |result: &Value| match result["value"].as_f64() {
-            Some(value) => json!((value * 1e5).round() / 1e5),
-            None => ["constraint", "holds", "reason"].iter().find_map(|it| result.get(it)).unwrap().clone(),
-        };
-        entry["results"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .filter(|it| it["kind"] == "property")
-            .map(answer)
-            .collect()
-    }
 }
 
 #[test]
@@ -142,8 +98,8 @@ fn corners_keep_the_least_and_the_greatest_probability() {
         assert_eq!(folder.json(&[&format!("out.{format}")])[0]["formalism"], "PTA");
         assert_eq!(folder.answers(&[&format!("out.{format}")]), json!([0.99, 0.6]));
     }
-    let notes = folder.export(&["m.prism", "--to", "prism"]).stderr;
-    assert!(String::from_utf8(notes).unwrap().contains("`Pmaxmin=? [ F<=2 \"done\" ]` is left out"));
+    let notes = folder.export("prism", &["m.prism"]).unwrap().notes;
+    assert!(notes.concat().contains("`Pmaxmin=? [ F<=2 \"done\" ]` is left out"));
     folder.refuses(&["open.prism", "--to", "prism"], "intervals with parameters");
     folder.refuses(&["open.prism", "--to", "prism", "--const", "p=0.95"], "admits no distribution");
     folder.refuses(
@@ -200,17 +156,4 @@ fn dot_shows_states_or_locations_up_to_a_limit() {
         assert!(text.contains(line), "{line} is not in\n{text}");
     }
     folder.refuses(&["endless.prism", "--to", "dot"], "more than 10000 states");
-}
-
-#[test]
-fn errors_stop_an_export_and_the_model_is_never_overwritten() {
-    let folder =
-        Folder::with(&[("bad.prism", "dtmc module m [] x=1 -> true; endmodule"), ("m.prism", ENDLESS)]);
-    let output = folder.export(&["bad.prism", "--to", "jani", "-o", "bad.jani"]);
-    assert_eq!(output.status.code(), Some(1));
-    assert!(String::from_utf8(output.stderr).unwrap().contains("unknown name `x`"));
-    assert!(!folder.0.path().join("bad.jani").exists());
-    folder.refuses(&["m.prism", "--to", "prism", "-o", "./m.prism"], "the model itself");
-    assert!(folder.export(&["m.prism", "--to", "prism", "-o", "copy.prism"]).status.success());
-    assert!(std::fs::read_to_string(folder.0.path().join("copy.prism")).unwrap().contains("[0.4,0.6]"));
 }

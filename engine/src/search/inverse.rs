@@ -15,10 +15,9 @@ use paramata_sets::{Constraint, Polyhedron, Union};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::subsumption::CROWD;
-use super::zone::{Geometry, Interrupt, Setting, Zone};
 use crate::answer::Halt;
 use crate::bulk::Bulk;
-use crate::explore::{Atom, Automaton, Location, NOWHERE};
+use crate::explore::{Atom, Automaton, Interrupt, Location, NOWHERE, Setting, Zone, ZoneDomain};
 use crate::interner::Interner;
 use crate::parameters::Sets;
 
@@ -26,7 +25,7 @@ type ZoneId = u32;
 
 struct Search<'a> {
     automaton: &'a mut Automaton,
-    geometry: Geometry,
+    domain: ZoneDomain,
     reference: &'a [Rational],
     budget: &'a Budget,
     /// The valuations that every zone so far has.
@@ -69,12 +68,12 @@ pub(crate) fn inverse_method(
     budget: &Budget,
 ) -> (Union, Option<Halt>) {
     let settings = vec![Setting::Open; reference.len()];
-    let mut geometry = Geometry::new(sets, settings, automaton, 0);
-    geometry.scale = None;
+    let mut domain = ZoneDomain::new(sets, settings, automaton, 0);
+    domain.scale = None;
     let (constraint, (seen, waiting, crowds, table)) = (sets.domain().clone(), Default::default());
     let mut search = Search {
         automaton,
-        geometry,
+        domain,
         reference,
         budget,
         constraint,
@@ -98,13 +97,13 @@ pub(crate) fn inverse_method(
 impl Search<'_> {
     fn run(&mut self) -> Result<(), Interrupt> {
         for location in self.automaton.initial.clone() {
-            let first = self.geometry.initial(location, self.automaton, self.budget)?;
+            let first = self.domain.initial(location, self.automaton, self.budget)?;
             let zone = self.settled(first, location)?;
             self.reach(location, zone);
         }
         while let Some(&(location, zone)) = self.waiting.front() {
             self.budget.poll_holding(
-                self.table.bytes + 40 * self.seen.len() + self.geometry.bytes() + self.automaton.bytes(),
+                self.table.bytes + 40 * self.seen.len() + self.domain.bytes() + self.automaton.bytes(),
             )?;
             match self.expand(location, zone)? {
                 Some(narrower) => self.restrict(narrower)?,
@@ -118,12 +117,12 @@ impl Search<'_> {
     fn expand(&mut self, location: Location, zone: ZoneId) -> Result<Option<Vec<Constraint>>, Interrupt> {
         let (budget, exits) = (self.budget, self.automaton.exits(location, self.budget)?);
         // A polyhedron says nothing of a new clock, so there is no need to start again.
-        _ = self.geometry.hold(self.automaton.system.clocks());
-        self.geometry.refuse_faults(self.automaton, location, &self.table.zones[zone as usize], budget)?;
+        _ = self.domain.hold(self.automaton.system.clocks());
+        self.domain.refuse_faults(self.automaton, location, &self.table.zones[zone as usize], budget)?;
         for transition in &exits.transitions {
             let guard = self.table.conjunction(&transition.guard);
             if !self.table.firing.contains_key(&(zone, guard)) {
-                let firing = self.geometry.constrain(
+                let firing = self.domain.constrain(
                     &self.table.zones[zone as usize],
                     &transition.guard,
                     self.automaton,
@@ -144,7 +143,7 @@ impl Search<'_> {
                 let key = (key, self.is_crowded(target));
                 if !self.table.successors.contains_key(&key) {
                     let inside =
-                        self.geometry.successor(&firing, (target, resets), None, self.automaton, budget)?;
+                        self.domain.successor(&firing, (target, resets), None, self.automaton, budget)?;
                     let next = inside.map(|zone| self.settled(zone, target)).transpose()?;
                     self.table.bytes += 50;
                     self.table.successors.insert(key, next);
@@ -186,7 +185,7 @@ impl Search<'_> {
         let (id, is_crowded) =
             (self.automaton.data(location, self.budget)?.clock_bounds, self.is_crowded(location));
         let settled =
-            self.geometry.settle(zone, id, &self.automaton.clock_bounds[id], is_crowded, self.budget)?;
+            self.domain.abstracted(zone, id, &self.automaton.clock_bounds[id], is_crowded, self.budget)?;
         Ok(self.table.add(id, settled.outline().to_vec(), settled.zone))
     }
 

@@ -6,8 +6,8 @@
 use paramata_model::{Budget, Stop};
 use rustc_hash::FxHashMap;
 
-use super::{Automaton, Graph, Location, NOWHERE, Node};
 use crate::answer::Halt;
+use crate::explore::{Automaton, Graph, Location, NOWHERE, Node};
 use crate::parameters::SetId;
 
 /// Without its clocks an automaton may have far more locations than it can reach.
@@ -20,7 +20,7 @@ const MAX_CLOCKS: usize = 8;
 const MAX_GROWTH: usize = 16;
 
 #[derive(Default)]
-pub(crate) struct Skeleton {
+pub(crate) struct LocationGraph {
     pub graph: Graph,
     pub locations: Vec<Location>,
     nodes: FxHashMap<Location, Node>,
@@ -28,7 +28,7 @@ pub(crate) struct Skeleton {
     lacked_time: bool,
 }
 
-impl Skeleton {
+impl LocationGraph {
     /// Explores until it has `most` locations, they or the budget run out, or a location cannot be worked out. It
     /// goes on from an earlier call only if that ended for the first reason, or was resumed.
     pub fn grow(&mut self, automaton: &mut Automaton, most: usize, budget: &Budget) {

@@ -6,10 +6,8 @@ use paramata_model::{Budget, Stop};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::abstraction::Settled;
-use super::zone::{Interrupt, Zone};
-use super::{NodeData, ZoneGraph};
-use crate::explore::{Automaton, Location, Node};
+use super::zone_graph::{NodeData, ZoneGraph};
+use crate::explore::{Abstracted, Automaton, Interrupt, Location, Node, Zone};
 
 /// A location with this many zones is worth the dearer widening.
 pub(super) const CROWD: usize = 6;
@@ -21,6 +19,8 @@ pub(crate) enum Subsumption {
     Equality,
     /// When the node includes it. This keeps what can be reached, if no branch can be given up.
     Inclusion,
+    /// The same, and polyhedra are also joined where their union is convex.
+    ConvexUnion,
 }
 
 impl ZoneGraph {
@@ -34,7 +34,7 @@ impl ZoneGraph {
         budget: &Budget,
     ) -> Result<Node, Interrupt> {
         let id = automaton.data(location, budget)?.clock_bounds;
-        let clock_bounds = match &self.goal {
+        let clock_bounds = match self.purpose.goal() {
             None => &automaton.clock_bounds[id],
             Some(goal) => self
                 .clock_bounds
@@ -42,7 +42,7 @@ impl ZoneGraph {
                 .or_insert_with(|| goal.with_clock_bounds(&automaton.clock_bounds[id])),
         };
         let (neighbours, nodes) = (self.by_location.entry(location).or_default(), &mut self.nodes);
-        let mut zone = self.geometry.settle(zone, id, clock_bounds, neighbours.len() >= CROWD, budget)?;
+        let mut zone = self.domain.abstracted(zone, id, clock_bounds, neighbours.len() >= CROWD, budget)?;
         let mut hash = FxBuildHasher.hash_one((location, zone.outline()));
         let is_equal = |(node, _): &(Node, u64)| {
             nodes[*node as usize].location == location
@@ -52,7 +52,7 @@ impl ZoneGraph {
             return Ok(*equal);
         }
         let depth = parent.map_or(0, |parent| nodes[parent as usize].depth + 1);
-        if self.subsumption == Subsumption::Inclusion {
+        if self.subsumption != Subsumption::Equality {
             for &other in neighbours.iter().rev() {
                 if includes(&nodes[other as usize].zone, &zone, budget)? {
                     return Ok(other);
@@ -61,7 +61,8 @@ impl ZoneGraph {
             // Nothing changes until all that can be stopped is done, or a node could be covered by one that never comes.
             let mut replaced = SmallVec::<[(Node, bool); 4]>::new();
             let is_kept = |replaced: &[(Node, bool)], node: Node| replaced.iter().all(|(it, _)| *it != node);
-            let mut position = if self.joins { neighbours.len() } else { 0 };
+            let mut position =
+                if self.subsumption == Subsumption::ConvexUnion { neighbours.len() } else { 0 };
             while let Some(next) = position.checked_sub(1) {
                 position = next;
                 let other = &nodes[neighbours[next] as usize];
@@ -78,7 +79,10 @@ impl ZoneGraph {
                 let other = &nodes[node as usize];
                 if is_kept(&replaced[..joined], node) && includes(&zone, &other.zone, budget)? {
                     // Standing in for a shallower node would make the paths to faults longer than need be.
-                    replaced.push((node, other.depth > 0 && (other.depth == depth || self.watch.is_none())));
+                    replaced.push((
+                        node,
+                        other.depth > 0 && (other.depth == depth || self.purpose.faults().is_none()),
+                    ));
                 }
             }
             self.has_joined |= joined > 0;
@@ -101,7 +105,7 @@ impl ZoneGraph {
 }
 
 /// Whether each piece of `inner` lies within a piece of `outer`.
-fn includes(outer: &Settled, inner: &Settled, budget: &Budget) -> Result<bool, Stop> {
+fn includes(outer: &Abstracted, inner: &Abstracted, budget: &Budget) -> Result<bool, Stop> {
     let is_within = |piece: &Zone| {
         outer.outline().iter().try_fold(false, |found, it| Ok(found || it.includes(piece, budget)?))
     };

@@ -3,10 +3,16 @@
 //! A negation is pushed inwards, and so says nothing of consistency: like every property, `!E [ F a ]` is true only
 //! where there is an implementation, and must hold in each initial state.
 
-use paramata_model::{Expr, Measure, PathFormula, Query, UnaryOp};
+use crate::{Expr, Measure, PathFormula, Query, UnaryOp};
 
-/// The query that is answered for all valuations at once and means the same as this formula, if there is one.
-pub(crate) fn normal_form(formula: &Expr) -> Option<Query> {
+impl Query {
+    /// The question that a formula asks. It is a [`Query::Formula`] only if no other kind means the same.
+    pub fn of_formula(formula: Expr) -> Query {
+        normal_form(&formula).unwrap_or(Query::Formula(formula))
+    }
+}
+
+fn normal_form(formula: &Expr) -> Option<Query> {
     let (Expr::Measure(measure), is_negated) = without_negations(formula) else { return None };
     // `A p` is `!E !p`.
     let (mut path, is_negated, mut is_path_negated) = match &**measure {

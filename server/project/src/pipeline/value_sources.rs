@@ -8,7 +8,7 @@ use crate::kept::SETTINGS_FILE;
 use crate::workspace::{File, Workspace};
 
 #[derive(Clone, PartialEq)]
-pub enum Giver {
+pub enum ValueSource {
     Settings,
     /// A model or a property file, with the name in each of its annotations.
     File(File, Vec<Span>),
@@ -17,21 +17,29 @@ pub enum Giver {
 
 /// What is said of a subject's constants, the weakest first.
 #[derive(Clone, Default)]
-pub struct Givers(Vec<(Giver, Bindings)>);
+pub struct ValueSources(Vec<(ValueSource, Bindings)>);
 
-impl Givers {
-    pub(super) fn new(workspace: &Workspace, kept: Bindings, files: &[&File], options: &Bindings) -> Givers {
+impl ValueSources {
+    pub(super) fn new(
+        workspace: &Workspace,
+        kept: Bindings,
+        files: &[&File],
+        options: &Bindings,
+    ) -> ValueSources {
         let annotated = files.iter().map(|file| {
             let names = db::annotated_names(&workspace.db, file.input).to_vec();
-            (Giver::File((*file).clone(), names), db::annotated_bindings(&workspace.db, file.input).clone())
+            (
+                ValueSource::File((*file).clone(), names),
+                db::annotated_bindings(&workspace.db, file.input).clone(),
+            )
         });
-        let first = [(Giver::Settings, kept)].into_iter();
-        Givers(first.chain(annotated).chain([(Giver::Options, options.clone())]).collect())
+        let first = [(ValueSource::Settings, kept)].into_iter();
+        ValueSources(first.chain(annotated).chain([(ValueSource::Options, options.clone())]).collect())
     }
 
     /// What counts for the properties of a file. Other property files have no say in that.
     pub fn for_file(&self, file: &File) -> Bindings {
-        let heard = self.0.iter().filter(|(giver, _)| giver.is_heard_in(file));
+        let heard = self.0.iter().filter(|(value_source, _)| value_source.is_heard_in(file));
         heard.fold(Bindings::default(), |all, (_, more)| all.overridden_by(more))
     }
 
@@ -40,16 +48,16 @@ impl Givers {
     }
 }
 
-impl Giver {
+impl ValueSource {
     fn is_heard_in(&self, file: &File) -> bool {
-        !matches!(self, Giver::File(other, _) if other != file && !other.source.language.is_model())
+        !matches!(self, ValueSource::File(other, _) if other != file && !other.source.language.is_model())
     }
 
     fn name(&self) -> String {
         match self {
-            Giver::Settings => SETTINGS_FILE.to_owned(),
-            Giver::File(file, _) => file_name(&file.source.path),
-            Giver::Options => "the command line".to_owned(),
+            ValueSource::Settings => SETTINGS_FILE.to_owned(),
+            ValueSource::File(file, _) => file_name(&file.source.path),
+            ValueSource::Options => "the command line".to_owned(),
         }
     }
 }
@@ -59,14 +67,14 @@ const ORDER: &str = "The command line counts before a property file, that before
 impl Report {
     /// Says on each annotation whether it overrides another or is overridden, and on a declaration what the settings give.
     pub(super) fn add_givers(&mut self, subject: &Subject, model: &ModelPart) {
-        let all = &subject.givers.0;
-        for (rank, (giver, bindings)) in all.iter().enumerate() {
-            let Giver::File(file, names) = giver else { continue };
+        let all = &subject.value_sources.0;
+        for (rank, (value_source, bindings)) in all.iter().enumerate() {
+            let ValueSource::File(file, names) = value_source else { continue };
             let is_model = *file == model.file;
             for &span in names {
                 let name = model.text_of(file, span);
                 let Some(own) = bindings.show(name) else { continue };
-                let differing = |(other, said): &(Giver, Bindings)| {
+                let differing = |(other, said): &(ValueSource, Bindings)| {
                     let theirs =
                         said.show(name).filter(|it| *it != own && (is_model || other.is_heard_in(file)))?;
                     Some((other.name(), theirs))
@@ -112,7 +120,7 @@ impl Subject {
         if workspace.property_files_beside(model).iter().any(annotates) {
             for file in workspace.properties_of(model).into_iter().filter(annotates) {
                 let said = db::annotated_bindings(&workspace.db, file.input).clone();
-                self.dissenting.push((Giver::File(file, Vec::new()), said));
+                self.dissenting.push((ValueSource::File(file, Vec::new()), said));
             }
         }
     }
