@@ -98,6 +98,17 @@ codes! {
     Uninitialised = "uninitialised", Warning,
         "IMITATOR's `init` leaves a clock or a parameter in use unconstrained, or gives a variable no value. \
         The fix adds `x = 0` or `p >= 0`";
+    ConflictingRates = "conflicting-rates", Warning,
+        "An IMITATOR clock may have two rates at once. A `stop` counts, or else the first automaton's flow";
+    TruncatedDivision = "truncated-division", Warning,
+        "`/` between two of IMITATOR's `int`s drops the remainder. The fix writes `int_div`";
+    NoEffect = "no-effect", Warning,
+        "An expression stands where IMITATOR has a statement, and changes nothing";
+    DiffersFromTool = "differs-from-tool", Warning,
+        "The language's own tool accepts this and [gives it another meaning](imitator.md#differences-from-imitator)";
+    NotPortable = "not-portable", Information,
+        "Paramata reads this, but [the language's own tool refuses it](languages.md#portability). The fix rewrites \
+        it, if that can be done. A hint, once in a file, for what Paramata adds on purpose";
     LuViolation = "lu-violation", Information,
         "A timing parameter is both a lower and an upper bound. A hint unless \
         [L/U matters](timed-automata.md#timing-parameters) to a question. In PRISM and IMITATOR files the fix \

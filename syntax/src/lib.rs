@@ -25,6 +25,7 @@ mod parsing;
 mod pasted;
 mod pat;
 mod pimc;
+mod portability;
 mod prism;
 mod reuse;
 mod span;

@@ -112,6 +112,16 @@ impl<'src, K: Kind> Lexed<'src, K> {
         self.tokens.get(index).map(|(kind, _)| *kind)
     }
 
+    /// The first token that starts at this offset or after it.
+    pub fn first_from(&self, offset: u32) -> Option<(K, Span)> {
+        self.tokens.get(self.tokens.partition_point(|(_, span)| span.start < offset)).copied()
+    }
+
+    pub fn within(&self, whole: Span) -> &[(K, Span)] {
+        let rest = &self.tokens[self.tokens.partition_point(|(_, span)| span.start < whole.start)..];
+        &rest[..rest.partition_point(|(_, span)| span.end <= whole.end)]
+    }
+
     pub fn starts_line(&self, index: usize) -> bool {
         self.tokens.get(index).is_some_and(|(_, span)| starts_line(self.text, span.start))
     }

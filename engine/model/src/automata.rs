@@ -40,7 +40,7 @@ pub struct Location {
     pub invariant: (Expr, Origin),
     /// Whether no time passes here.
     pub is_urgent: bool,
-    /// The clocks whose rate is not 1, each with its rate. Of two automata that disagree, the later one counts.
+    /// Some clocks, each with its rate. The others have the rate 1. Where automata disagree, a rate of 0 counts, or else the first one's.
     pub rates: Vec<(usize, Rational)>,
 }
 

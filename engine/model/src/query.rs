@@ -87,8 +87,8 @@ pub enum Query {
 /// Which part of an answer is wanted.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Focus {
-    /// The only parameters that it is to speak of. A state counts as reached, and a trace as kept, if it is for some
-    /// values of the others.
+    /// The only parameters that it is to speak of. The answer holds for their values if it does for some values of
+    /// the others.
     pub shown: Option<Vec<usize>>,
     /// For [`Query::Reach`], only the valuations in which a parameter is at its best. If none attains that, those
     /// of the zones that come arbitrarily close.

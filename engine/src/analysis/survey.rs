@@ -51,6 +51,15 @@ impl Analysis {
         }
     }
 
+    /// Whether the guards and invariants alone show that no move enters a state whose invariant fails.
+    #[doc(hidden)]
+    pub fn rules_out_violations(&mut self, budget: &Budget) -> bool {
+        match self.explored.as_mut().map(|explored| explored.within(&Share::Aid.of(budget))) {
+            Ok(Explored::Timed(timed)) => timed.rules_out_violations() == Ok(true),
+            _ => false,
+        }
+    }
+
     /// A late attempt may have too little time to explain what an earlier one did.
     fn best_faults(&mut self, inspected: &[Finding], options: Options, budget: &Budget) -> Faults {
         let (new, earlier) = (self.faults(inspected, options, budget), self.explained.take());

@@ -89,6 +89,8 @@ pub(crate) enum Form {
     Keyword(Token),
     /// For each value of a name: its first value, its last one, and what is repeated.
     Forall(Span),
+    /// The same, for a condition that one value must meet.
+    Exists(Span),
 
     /// A number, a binary word, `True` or `False`.
     Literal(Token),
@@ -154,6 +156,14 @@ pub(crate) enum Form {
     Pattern(ActionRelation, Recurrence),
 }
 
+impl Form {
+    /// Whether it is a statement that is no expression.
+    pub fn is_statement(self) -> bool {
+        use Form::*;
+        matches!(self, Assign | Primed | Block | Staged | Local(_) | If | For(..) | While | Return)
+    }
+}
+
 impl grammar::Form for Form {
     const ABSENT: Form = Form::Absent;
     const TOO_DEEP: Form = Form::TooDeep;
@@ -170,6 +180,7 @@ impl grammar::Form for Form {
         use Form::*;
         match self {
             Forall(name)
+            | Exists(name)
             | Call(name)
             | Local(name)
             | For(name, _)
@@ -242,5 +253,5 @@ pub(crate) const ALGORITHMS: &[(Takes, &[&str])] = &[
 pub(crate) fn takes(algorithm: &str) -> Option<Takes> {
     let stem = algorithm.strip_suffix('_').unwrap_or(algorithm);
     let found = ALGORITHMS.iter().find(|(_, names)| names.contains(&stem)).map(|(takes, _)| *takes);
-    found.filter(|takes| stem == algorithm || *takes == Takes::Predicate)
+    found.filter(|_| stem == algorithm || matches!(stem, "EF" | "AF" | "EG" | "AG" | "AGnot"))
 }

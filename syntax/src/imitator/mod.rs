@@ -39,7 +39,8 @@ impl FrontEnd for Imitator {
         let parts = property_parts(source, parsed);
         // What PRISM's grammar made of a text from `--property` does not count.
         let errors = if source.language.is_imitator() || parts.is_empty() { input.errors } else { &[] };
-        lower::properties(&parts, model, Input { text: &source.unit.text, errors, ..input })
+        let is_own_file = source.language.is_imitator() && !source.language.is_model();
+        lower::properties(&parts, is_own_file, model, Input { text: &source.unit.text, errors, ..input })
     }
 
     fn other_tools(&self) -> Option<&'static str> {

@@ -9,13 +9,13 @@ tokens! {
         GreaterOrEqual = ">=", Plus = "+", Minus = "-", Star = "*", Slash = "/",
         And = "&", DoubleAnd = "&&", Or = "|", DoubleOr = "||", Implies = "=>",
         Include = "#include", Synth = "#synth", Witness = "#witness", Exhibit = "#exhibit", Exemplify = "#exemplify",
+        Exemplification = "#exemplification",
 
         Var = "var", Automaton = "automaton", Init = "init", Loc = "loc", Urgent = "urgent", Accepting = "accepting",
         Invariant = "invariant", While = "while", When = "when", Sync = "sync", Do = "do", Goto = "goto",
         Stop = "stop", Flow = "flow", Synclabs = "synclabs", If = "if", Then = "then", Else = "else", End = "end",
-        True = "True", False = "False", Not = "not", WordAnd = "and", WordOr = "or",
+        True = "True", False = "False", Not = "not",
         Clock = "clock", Parameter = "parameter", Constant = "constant", Discrete = "discrete",
-        ProjectResult = "projectresult",
 
         // From here to `Name`, a word is a keyword only where the grammar has it, since some version allows it as a name.
         SyntVar = "synt_var", Template = "template", Instantiate = "instantiate", Function = "function", Fn = "fn",
@@ -24,7 +24,11 @@ tokens! {
         In = "in", Inside = "inside", Is = "is", Controllable = "controllable", Uncontrollable = "uncontrollable",
         Int = "int", Rational = "rational", Rat = "rat", Bool = "bool", Void = "void", Binary = "binary",
         Array = "array", List = "list", Stack = "stack", Queue = "queue", Action = "action",
-        Property = "property", Infinity = "infinity", Everytime = "everytime", Eventually = "eventually",
+        Infinity = "infinity", Inf = "inf",
+
+        // From here on, a word is a keyword only in IMITATOR's properties.
+        Property = "property", ProjectResult = "projectresult", WordAnd = "and", WordOr = "or", Exists = "exists",
+        Everytime = "everytime", Eventually = "eventually",
         Has = "has", Happened = "happened", Once = "once", Within = "within", Before = "before", Next = "next",
         Always = "always", Sequence = "sequence",
     }
@@ -68,5 +72,14 @@ fn nested_comment(lexer: &mut logos::Lexer<'_, Token>) -> bool {
 impl Token {
     pub fn is_name(self) -> bool {
         (Token::SyntVar.index()..=Token::Name.index()).contains(&self.index())
+    }
+
+    /// Whether we allow it as a name in a model, and IMITATOR 3.4 does not.
+    pub fn is_reserved_in_models(self) -> bool {
+        (Token::SyntVar.index()..Token::Property.index()).contains(&self.index())
+    }
+
+    pub fn compares(self) -> bool {
+        (Token::Equal.index()..=Token::GreaterOrEqual.index()).contains(&self.index())
     }
 }

@@ -6,14 +6,19 @@
 use std::time::{Duration, Instant};
 
 use paramata_model::{Budget, Stop, Variable};
+use paramata_sets::{Constraint, Linear, Polyhedron, Relation};
+use rustc_hash::FxHashSet;
 
 use super::{FIRST_STAGE, GRAPH_MEMORY, PARAMETRIC_NODES, Timed};
 use crate::Caveat;
 use crate::answer::Halt;
 use crate::policy::{self, PARAMETRIC_FAULT_SEARCH, UNBOUNDED_FAULT_SEARCH};
+use crate::search::LocationGraph;
 
 /// With more clocks than this a zone is dearer, and so many fewer are searched.
 const FEW_CLOCKS: usize = 4;
+/// With at most so many zones for each location, the parameters do not make the graph grow.
+const FEW_ZONES: usize = 3;
 
 impl Timed {
     /// Grows the main graph, as far as is worth it unasked.
@@ -23,7 +28,7 @@ impl Timed {
         while self.halt.is_none() && !self.main.graph.is_whole() {
             let (expanded, left) = (self.main.graph.expanded().len(), self.time_for_faults());
             if left == Some(Duration::ZERO)
-                || self.main.is_parametric() && expanded >= first && !self.suspects_fault()
+                || self.main.is_parametric() && expanded >= first && !self.is_likely_to_end() && !self.suspects_fault()
             {
                 return;
             }
@@ -53,12 +58,50 @@ impl Timed {
         self.halt = self.main.grow(&mut self.automaton, &mut self.sets, limit, &budget).err();
     }
 
-    /// The time that the search has left, unless the graph is sure to end.
-    fn time_for_faults(&self) -> Option<Duration> {
+    fn has_finite_data(&self) -> bool {
         let is_bounded =
             |it: &Variable| matches!(it.ty.bounds(), (low, high) if low > i32::MIN && high < i32::MAX);
-        let is_finite = self.model.is_plain_network() && self.model.variables.iter().all(is_bounded);
-        let whole = match (self.main.is_parametric(), is_finite) {
+        self.model.is_plain_network() && self.model.variables.iter().all(is_bounded)
+    }
+
+    /// Whether the graph grows by new locations, which run out, rather than by new zones in old ones.
+    fn is_likely_to_end(&self) -> bool {
+        self.has_finite_data() && self.main.graph.len() <= FEW_ZONES * self.main.locations()
+    }
+
+    /// Whether no move could enter a location whose invariant fails, whatever values the clocks had before it.
+    pub fn rules_out_violations(&mut self) -> Result<bool, Halt> {
+        let budget = self.sets.budget.clone();
+        let LocationGraph { graph, locations, .. } = self.location_graph();
+        if !graph.is_whole() {
+            return Ok(false);
+        }
+        let locations = locations.clone();
+        let clocks =
+            self.automaton.clocks().map(|it| Constraint::new(&Linear::variable(it), Relation::GreaterOrEqual));
+        let always: Vec<_> = self.sets.domain().constraints().iter().cloned().chain(clocks).collect();
+        let mut tried = FxHashSet::default();
+        for location in locations {
+            let data = self.automaton.data(location, &budget)?;
+            for attempt in &self.automaton.exits(location, &budget)?.attempts {
+                let known = [&data.invariant[..], &attempt.guard].concat();
+                let needed = attempt.preconditions.iter().flat_map(|(_, all)| all.iter()).flat_map(|it| it.atoms.iter());
+                for &atom in needed.filter(|it| !known.contains(it) && tried.insert((known.clone(), **it))) {
+                    let all = known.iter().map(|it| self.automaton.atoms[*it].clone()).chain(always.iter().cloned());
+                    if let Some(firing) = Polyhedron::new(all, &budget)?
+                        && !firing.entails(&self.automaton.atoms[atom], &budget)?
+                    {
+                        return Ok(false);
+                    }
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// The time that the search has left, unless the graph is sure to end.
+    fn time_for_faults(&self) -> Option<Duration> {
+        let whole = match (self.main.is_parametric(), self.has_finite_data()) {
             (true, _) => PARAMETRIC_FAULT_SEARCH,
             (false, false) => UNBOUNDED_FAULT_SEARCH,
             (false, true) => return None,

@@ -38,8 +38,20 @@ pub(super) struct Search {
 
 impl Timed {
     pub(in crate::check) fn answer(&mut self, question: &Reachability) -> Result<Answer, Halt> {
-        let search = self.search(question)?;
-        Ok(with_path(self, search, question.is_negated))
+        let Some(shown) = question.focus.shown.as_ref().filter(|_| question.is_negated) else {
+            let search = self.search(question)?;
+            return Ok(with_path(self, search, question.is_negated));
+        };
+        // The safe valuations are projected, which the bad ones' projection does not give.
+        let focus = Focus { shown: None, ..question.focus.clone() };
+        let mut search = self.search(&Reachability { focus, ..question.clone() })?;
+        let Bracket { inner, outer, .. } = search.verdict;
+        let witness;
+        (witness, search.verdict.inner, search.verdict.outer) = self.sets.with_grace(|sets| {
+            Ok::<_, Stop>((sets.sample(inner)?, sets.projected(inner, shown)?, sets.projected(outer, shown)?))
+        })?;
+        let answer = with_path(self, search, true);
+        Ok(Answer { witness: answer.witness.as_ref().and(witness), ..answer })
     }
 
     /// Keeps a search that lacked time, for when its question is asked again.

@@ -68,6 +68,9 @@ impl Checker<Timed> for Tiles {
     }
 
     fn check(self, timed: &mut Timed, _: &Request<'_>) -> Result<Answer, Halt> {
+        if self.0.shown.is_some() {
+            return Err(unsupported("tiles are not projected; ask for them over all the parameters"));
+        }
         tiles(timed, &self.0.sides)
     }
 }
@@ -176,7 +179,8 @@ fn tiles(timed: &mut Timed, sides: &[(usize, Rational, Rational)]) -> Result<Ans
         Ok::<_, Halt>(())
     };
     let halt = cover().err().or(halt);
-    let bracket = Bracket { inner: covered, ..Bracket::UNKNOWN };
+    let bracket =
+        if halt.is_some() { Bracket { inner: covered, ..Bracket::UNKNOWN } } else { Bracket::exactly(covered) };
     Ok(Answer {
         tiles: Some(tiles),
         holds: None,

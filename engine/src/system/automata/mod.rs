@@ -355,12 +355,18 @@ impl TimedSystem for AutomataSystem {
     }
 
     fn flow(&self, state: &State) -> Flow {
-        // A later rate for a clock replaces an earlier one, and in IMITATOR the first automaton's counts.
-        let locations: Vec<_> = self.locations(state).collect();
-        let rates = (locations.iter().rev())
-            .flat_map(|it| &it.rates)
-            .map(|(clock, rate)| (self.parameters() + clock, rate.clone()));
-        if locations.iter().any(|it| it.is_urgent) { Flow::Urgent } else { Flow::Rates(rates.collect()) }
+        if self.locations(state).any(|it| it.is_urgent) {
+            return Flow::Urgent;
+        }
+        let mut rates = BTreeMap::new();
+        for (clock, rate) in self.locations(state).flat_map(|it| &it.rates) {
+            let known = rates.entry(self.parameters() + clock).or_insert_with(|| rate.clone());
+            if rate.is_zero() {
+                *known = Rational::ZERO;
+            }
+        }
+        rates.retain(|_, rate| *rate != Rational::ONE);
+        Flow::Rates(rates)
     }
 
     fn timings(&mut self, _: &State, _: &Moves) -> Result<Vec<Timing>, Halt> {

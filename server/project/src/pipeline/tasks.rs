@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use paramata_engine::model::{Budget, Method, Model, ParameterKind, Query, Stop};
+use paramata_engine::model::{Budget, Method, Model, Query, Stop};
 use paramata_engine::{Analysis, Answer, Caveat, Inspection, Options, Status};
 
 use super::bounds::Bound;
@@ -37,7 +37,7 @@ pub struct Worker {
     pub(super) model: Arc<Model>,
     inspection: Arc<Inspection>,
     analysis: Option<Analysis>,
-    /// Whether the answers depend on a fault that only the whole search rules out, and that search can end.
+    /// Whether the answers depend on a fault that nothing has ruled out but the whole search.
     needs_all_faults: bool,
 }
 
@@ -123,12 +123,13 @@ impl Results {
 impl Worker {
     pub fn new(part: &ModelPart) -> Worker {
         let (model, inspection) = (part.model().clone(), part.inspection.clone());
-        let needs_all_faults = part.compiled.may_break_invariants
-            && model.parameters.iter().all(|it| it.kind != ParameterKind::Timing);
-        Worker { model, inspection, analysis: None, needs_all_faults }
+        Worker { model, inspection, analysis: None, needs_all_faults: part.compiled.may_break_invariants }
     }
 
     pub fn perform(&mut self, task: &Task, mut options: Options, budget: &Budget) -> Done {
+        if self.needs_all_faults && *task == Task::Model {
+            self.needs_all_faults = !self.analysis(budget).rules_out_violations(budget);
+        }
         options.seeks_all_faults |= self.needs_all_faults;
         let inspection = self.inspection.clone();
         let analysis = self.analysis(budget);

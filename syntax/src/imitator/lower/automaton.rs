@@ -1,6 +1,6 @@
 //! Automata: their actions, locations and transitions.
 
-use paramata_model::{self as model, Branch, Command, Edge, Expr, Location, Module, Rational, Weight};
+use paramata_model::{self as model, Branch, Command, Edge, Expr, Location, Module, Weight};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
@@ -51,7 +51,10 @@ impl<'a> Lowering<'a> {
                 ItemKind::Automaton(it) if it.arguments.is_none() => {
                     self.add_automaton(self.text(it.name), it.name, &it.members)
                 }
-                ItemKind::Instance(node) => self.for_each(node, &mut |this, node| {
+                ItemKind::Instance(whole) => self.for_each(whole, &mut |this, node| {
+                    if whole.form != node.form {
+                        this.check_order_of_arguments(node);
+                    }
                     instantiated.extend(this.instantiate(node, &templates))
                 }),
                 _ => {}
@@ -70,6 +73,7 @@ impl<'a> Lowering<'a> {
             self.scope.controllable = all.filter(|it| listed.contains(it) == *is_controller).collect();
         }
         self.drop_blocked_transitions();
+        self.settle_rates();
     }
 
     fn action_of_player(&mut self, node: &'a Node) -> Option<usize> {
@@ -154,7 +158,7 @@ impl<'a> Lowering<'a> {
                     if has(Token::Accepting) {
                         self.scope.accepting.push((index, parts.locations.len()));
                     }
-                    parts.locations.push(self.location(name, has(Token::Urgent), stay));
+                    parts.locations.push(self.location(index, name, has(Token::Urgent), stay));
                 }
                 _ => {}
             }
@@ -197,8 +201,8 @@ impl<'a> Lowering<'a> {
         Some(index)
     }
 
-    fn location(&mut self, name: Span, is_urgent: bool, stay: &'a Node) -> Location {
-        let (mut invariant, mut rates) = (None, Vec::new());
+    fn location(&mut self, automaton: usize, name: Span, is_urgent: bool, stay: &'a Node) -> Location {
+        let (mut invariant, rates) = (None, self.rates(automaton, &stay.operands));
         for part in &stay.operands {
             match part.form {
                 Form::Keyword(Token::While) => self.outdated(part.span, "invariant"),
@@ -210,43 +214,12 @@ impl<'a> Lowering<'a> {
                     );
                     self.report(hint.with_fix("Remove it", vec![(part.span, String::new())]));
                 }
-                Form::Keyword(_) => {}
-                Form::Stop | Form::Flow => part
-                    .operands
-                    .iter()
-                    .for_each(|it| self.for_each(it, &mut |this, node| _ = this.add_rate(node, &mut rates))),
-                _ => invariant = Some((self.condition(part), self.origin(part.span))),
+                Form::Keyword(_) | Form::Stop | Form::Flow => {}
+                _ => invariant = Some((self.guard(part), self.origin(part.span))),
             }
         }
-        rates.retain(|(_, rate)| *rate != Rational::ONE);
         let invariant = invariant.unwrap_or_else(|| (Expr::TRUE, self.origin(name)));
         Location { name: self.text(name).to_owned(), invariant, is_urgent, rates }
-    }
-
-    /// Adds a clock that is stopped, or one with its flow.
-    fn add_rate(&mut self, node: &'a Node, rates: &mut Vec<(usize, Rational)>) -> Option<()> {
-        let (name, rate) = match (node.form, &node.operands[..]) {
-            (Form::Assign, [name, rate]) => (name, self.number(rate)),
-            _ => (node, Some(Rational::ZERO)),
-        };
-        let clock = match self.meaning(Namespace::Value, name) {
-            Meaning::Clock(clock) => clock,
-            Meaning::Unknown => return None,
-            _ => {
-                return self.mistyped(
-                    name.span,
-                    format!("`{}` is no clock, so it has no rate", self.excerpt(name.span)),
-                );
-            }
-        };
-        match (rates.iter().find(|(known, _)| *known == clock), rate?) {
-            (Some((_, earlier)), rate) if *earlier != rate => {
-                self.unsupported(node.span, "the location gives this clock two rates; keep one")
-            }
-            (Some(_), _) => {}
-            (None, rate) => rates.push((clock, rate)),
-        }
-        Some(())
     }
 
     fn transition(
@@ -257,7 +230,7 @@ impl<'a> Lowering<'a> {
         parts: &mut Parts,
     ) -> Option<(Command, Edge)> {
         let [guard, label, update, target] = &node.operands[..] else { return None };
-        let (condition, update) = (self.condition(guard), self.update(update));
+        let (condition, update) = (self.guard(guard), self.update(update));
         let (action, target) = (
             label.present().map(|label| self.action_of(label, parts)),
             self.numbered(Namespace::Location(automaton), target),

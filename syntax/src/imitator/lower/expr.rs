@@ -8,10 +8,18 @@ use super::types::{Container, Type};
 use super::value::{Term, Value};
 use crate::imitator::ast::{Form, Node};
 use crate::imitator::token::Token;
-use crate::{Code, Home, Span};
+use crate::portability::Tool;
+use crate::{Code, Diagnostic, Home, Span};
 
 impl<'a> Lowering<'a> {
     /// A guard or an invariant.
+    pub(super) fn guard(&mut self, node: &'a Node) -> Expr {
+        self.is_in_guard = true;
+        let condition = self.condition(node);
+        self.is_in_guard = false;
+        condition
+    }
+
     pub(super) fn condition(&mut self, node: &'a Node) -> Expr {
         let value = self.value(node);
         self.conjunct(value, node.span).map_or(Expr::TRUE, Value::into_expr)
@@ -33,7 +41,15 @@ impl<'a> Lowering<'a> {
 
     fn known_value(&mut self, node: &'a Node) -> Option<Value> {
         match (node.form, &node.operands[..]) {
-            (Form::Group, [inner]) => Some(self.value(inner)),
+            (Form::Group, [inner]) => {
+                let value = self.value(inner);
+                let compares_clocks = self.is_in_guard && matches!(value.term, Term::Constraint(_));
+                if compares_clocks && self.text(node.span).starts_with('(') {
+                    let what = "parentheses around a comparison of clocks or parameters";
+                    self.report(Tool::Imitator.refuses(node.span, what).unwrapping());
+                }
+                Some(value)
+            }
             (Form::Literal(kind), _) => self.literal(kind, node.span),
             _ if self.is_named(node) => self.named(node),
             (Form::Call(name), arguments) => self.call(name, arguments, node.span),
@@ -44,6 +60,11 @@ impl<'a> Lowering<'a> {
             (Form::Infix(Token::And) | Form::Forall(_), _) => self.conjunction(node),
             (Form::Infix(Token::Or), operands) => {
                 let all: Vec<_> = operands.iter().map(|it| self.typed(it, &Type::Bool)).collect();
+                Some(Value::folded(Type::Bool, Script::Any(all.into_iter().collect::<Option<_>>()?)))
+            }
+            (Form::Exists(name), [first, last, body]) => {
+                let mut all = Vec::new();
+                self.over_range(name, [first, last, body], &mut |this, it| all.push(this.typed(it, &Type::Bool)))?;
                 Some(Value::folded(Type::Bool, Script::Any(all.into_iter().collect::<Option<_>>()?)))
             }
             (Form::Infix(Token::Implies), [premise, conclusion]) => {
@@ -62,9 +83,21 @@ impl<'a> Lowering<'a> {
             (Form::LocationOf, _) => {
                 self.mistyped(node.span, "`loc[…]` must be followed by `=` or `<>` and a location")
             }
+            (Form::Infix(second), [chain, last])
+                if let (Form::Infix(first), [left, middle]) = (chain.form, &chain.operands[..])
+                    && first.compares()
+                    && second.compares()
+                    && left.form != Form::LocationOf =>
+            {
+                self.two_comparisons([first, second].map(operator), [left, middle, last])
+            }
             (Form::Infix(kind), [left, right]) => {
                 let sides = [(self.value(left), left.span), (self.value(right), right.span)];
-                self.binary(operator(kind), sides, node.span)
+                let value = self.binary(operator(kind), sides, node.span)?;
+                if self.is_in_guard && matches!(value.term, Term::Constraint(_)) {
+                    [left, right].into_iter().for_each(|side| self.check_compared(side));
+                }
+                Some(value)
             }
             (Form::Inside, [value, low, high]) => self.inside([value, low, high], node.span),
             _ => None,
@@ -209,12 +242,6 @@ impl<'a> Lowering<'a> {
     }
 
     fn implication(&mut self, premise: &'a Node, conclusion: &'a Node, span: Span) -> Option<Value> {
-        if premise.form == Form::Infix(Token::Implies) {
-            self.unsupported(
-                span,
-                "IMITATOR's manual does not say how a chain of `=>` groups; add parentheses",
-            );
-        }
         let (unmet, conclusion) = (self.negation(premise, span), self.typed(conclusion, &Type::Bool));
         Some(Value::folded(
             Type::Bool,
@@ -252,6 +279,23 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// IMITATOR groups `a = b < c` from the right, which needs `a` to be a truth value.
+    fn two_comparisons(&mut self, [first, second]: [BinaryOp; 2], nodes: [&'a Node; 3]) -> Option<Value> {
+        let [left, middle, right] = nodes.map(|node| (self.value(node), node.span));
+        let (early, late, whole) = (left.1.to(middle.1), middle.1.to(right.1), left.1.to(right.1));
+        if left.0.ty == Type::Bool {
+            let rest = self.binary(second, [middle, right], late)?;
+            return self.binary(first, [left, (rest, late)], whole);
+        }
+        let start = self.binary(first, [left, middle], early)?;
+        let value = self.binary(second, [(start, early), right], whole)?;
+        if self.home == Home::SameFile {
+            let what = "these comparisons in a row, as it groups them from the right";
+            self.report(Tool::Imitator.refuses(whole, what).enclosing(early));
+        }
+        Some(value)
+    }
+
     fn binary(&mut self, op: BinaryOp, sides: [(Value, Span); 2], span: Span) -> Option<Value> {
         if sides.iter().any(|(value, _)| matches!(value.term, Term::Linear(_))) {
             if self.home == Home::Model && op.is_comparison() {
@@ -265,9 +309,27 @@ impl<'a> Lowering<'a> {
         {
             return self.mismatch(*span, &Type::Number, &value.ty);
         }
+        let spans = [sides[0].1, sides[1].1];
         let (ty, scripts) = self.alike(sides.into())?;
+        if (op, &ty) == (BinaryOp::Divide, &Type::Int) {
+            return Some(self.quotient(scripts, spans));
+        }
         let script = Script::Binary(op, Box::new(scripts.try_into().ok()?), self.origin(span));
         Some(Value::folded(if op.is_comparison() { Type::Bool } else { ty }, script))
+    }
+
+    /// `/` between integers rounds towards 0.
+    fn quotient(&mut self, operands: Vec<Script>, [dividend, divisor]: [Span; 2]) -> Value {
+        let span = dividend.to(divisor);
+        let is_whole = matches!(operands[..], [Script::Datum(Datum::Int(a)), Script::Datum(Datum::Int(b))]
+            if a.checked_rem(b).is_none_or(|rest| rest == 0));
+        if !is_whole {
+            let message = "`/` between integers drops the remainder, as in IMITATOR: 7 / 2 is 3. If that is meant, write `int_div`";
+            let call = format!("int_div({}, {})", self.text(dividend), self.text(divisor));
+            let warning = Diagnostic::new(Code::TruncatedDivision, span, message);
+            self.report(warning.with_fix("Change to `int_div`", vec![(span, call)]));
+        }
+        Value::folded(Type::Int, Script::Builtin(Builtin::Quotient, operands, self.origin(span)))
     }
 
     fn continuous(&mut self, op: BinaryOp, sides: [(Value, Span); 2], span: Span) -> Option<Value> {

@@ -41,6 +41,10 @@ impl<'a> Lowering<'a> {
             let moved = std::mem::take(&mut given.in_conjunction);
             if init.is_old {
                 self.outdated_init(item.span, init, moved);
+                continue;
+            }
+            for (span, entry) in moved {
+                self.refuse(span, format!("this in the continuous part of `init`; move it to the discrete part, as `{entry}`"));
             }
         }
         let spare =

@@ -10,9 +10,11 @@ mod expr;
 mod function;
 mod init;
 mod names;
+mod portability;
 mod program;
 mod property;
 mod question;
+mod rates;
 mod sharing;
 mod template;
 mod types;
@@ -44,6 +46,9 @@ pub(crate) fn model<'a>(tree: &'a Tree, input: Input<'a>) -> CompiledModel {
     lowering.lower_automata(tree);
     lowering.lower_init(tree);
     lowering.check_sharing();
+    lowering.note_global_time();
+    lowering.check_declared_names();
+    lowering.facts.diagnostics.extend(tree.unportable.iter().cloned());
 
     let own_end = tree.starts.get(1).copied().unwrap_or(u32::MAX);
     let keyword = |span: Span| {
@@ -100,6 +105,9 @@ struct Lowering<'a> {
     /// The clocks and the parameters that were read since this was last emptied.
     read: FxHashSet<paramata_model::Expr>,
     sharing: sharing::Sharing,
+    rates: rates::Rates,
+    /// Whether the node at hand is in a guard or an invariant.
+    is_in_guard: bool,
     /// The actions that some automaton declares and never takes.
     blocked_actions: FxHashSet<usize>,
     /// How many nodes enclose the one at hand, and the most that did since the function at hand began.
@@ -132,6 +140,8 @@ impl<'a> Lowering<'a> {
             automata: Automata::default(),
             read: FxHashSet::default(),
             sharing: sharing::Sharing::default(),
+            rates: rates::Rates::default(),
+            is_in_guard: false,
             blocked_actions: FxHashSet::default(),
             nesting: 0,
             deepest: 0,

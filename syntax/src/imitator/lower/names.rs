@@ -30,6 +30,8 @@ pub(crate) struct Scope {
     pub(super) controllable: Vec<usize>,
     /// Each parameter's name, and if nothing depends on it a value that it may have.
     pub(super) parameters: Vec<(String, Option<Rational>)>,
+    /// Whether a clock `global_time` may show anything but the time since the start.
+    pub(super) has_odd_global_time: bool,
     loosely_declared: FxHashSet<String>,
     pub(super) is_partial: bool,
 }

@@ -7,6 +7,7 @@ use super::names::{Access, Meaning, Namespace};
 use super::types::Type;
 use super::value::Term;
 use crate::imitator::ast::{Form, Node};
+use crate::imitator::token::Token;
 use crate::{Code, Diagnostic, Span};
 
 /// The most local variables of one function or update, as the interpreter has it.
@@ -78,15 +79,23 @@ impl<'a> Lowering<'a> {
                 self.mistyped(node.span, "`return` can only be the last statement of a function")
             }
             (Form::Call(_), _) => self.typed(node, &Type::Any),
-            _ => {
-                self.error(
-                    Code::SyntaxError,
-                    node.span,
-                    "this does nothing; expected `:=` and a value after it",
-                );
-                None
-            }
+            _ => self.idle(node),
         }
+    }
+
+    /// IMITATOR computes a discrete expression that stands as a statement, and drops its value.
+    fn idle(&mut self, node: &'a Node) -> Option<Script> {
+        let value = self.value(node);
+        let code = if value.is_discrete() { Code::NoEffect } else { Code::SyntaxError };
+        let problem = match (node.form, &node.operands[..]) {
+            (Form::Infix(Token::Equal), [place, new]) => {
+                Diagnostic::new(code, node.span, "this compares and changes nothing; an assignment is written with `:=` or `<-`")
+                    .with_fix("Change to `:=`", vec![(Span { start: place.span.end, end: new.span.start }, " := ".to_owned())])
+            }
+            _ => Diagnostic::new(code, node.span, "this does nothing; expected `:=` and a value after it"),
+        };
+        self.report(problem);
+        if let Term::Discrete(script) = value.term { Some(script) } else { None }
     }
 
     pub(super) fn new_slot(&mut self, span: Span) -> Cell {

@@ -11,9 +11,11 @@ use crate::imitator::ast::Node;
 use crate::imitator::parse;
 use crate::{CompiledModel, CompiledProperties, Home, Property, Span};
 
-/// Lowers the properties in some parts of a text. Without a model only their syntax is checked.
+/// Lowers the properties in some parts of a text. Without a model only their syntax is checked. IMITATOR reads them
+/// only if they have their own file.
 pub(crate) fn properties(
     parts: &[Span],
+    is_own_file: bool,
     model: Option<&CompiledModel>,
     input: Input<'_>,
 ) -> CompiledProperties {
@@ -38,6 +40,10 @@ pub(crate) fn properties(
                 query,
             });
         }
+    }
+    for (part, (found, comments, _)) in parts.iter().zip(&parsed).filter(|_| is_own_file) {
+        lowering.facts.diagnostics.extend(parse::unportable(input.text, *part, found));
+        lowering.check_used_names(comments);
     }
     lowering.facts.undefined_constants.clear();
     CompiledProperties { facts: lowering.facts, properties }

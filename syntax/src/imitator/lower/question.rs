@@ -23,6 +23,7 @@ impl<'a> Lowering<'a> {
             let all: Vec<_> = names.iter().map(|name| self.parameter(name)).collect();
             all.into_iter().collect::<Option<Vec<_>>>().map(|all| all.into_iter().flatten().collect())
         });
+        let is_examples = matches!(property.mode, Token::Exemplify | Token::Exemplification);
         let is_witness = matches!(property.mode, Token::Witness | Token::Exhibit);
         let mut focus = Focus { shown: shown.clone().flatten(), is_witness, ..Focus::default() };
         let asked = self
@@ -37,7 +38,7 @@ impl<'a> Lowering<'a> {
             (asked, _) => asked,
         };
         let asked =
-            asked.map(|it| if property.mode == Token::Exemplify { Query::Examples(it.into()) } else { it });
+            asked.map(|it| if is_examples { Query::Examples(it.into()) } else { it });
         asked.map_err(|reason| {
             reason
                 .unwrap_or("the property has errors, or names something that has; fix them first".to_owned())
@@ -51,7 +52,7 @@ impl<'a> Lowering<'a> {
         let name = self.text(span).trim_end_matches('_');
         let cycle = |through, is_non_zeno| Query::Cycle { through, is_non_zeno };
         Ok(match (name, operands) {
-            ("EF" | "AF" | "EG" | "AG", [predicate]) => {
+            ("EF" | "AF" | "EG" | "AG" | "AGnot", [predicate]) => {
                 let operator = if name.ends_with('F') { Temporal::Eventually } else { Temporal::Always };
                 self.quantified(name, operator, interval, std::slice::from_ref(predicate)).ok_or(None)?
             }
@@ -63,10 +64,6 @@ impl<'a> Lowering<'a> {
                 };
                 self.quantified(name, operator, interval, predicates).ok_or(None)?
             }
-            ("AGnot", [bad]) => Query::Invariant {
-                safe: Expr::unary(UnaryOp::Not, self.predicate(bad).ok_or(None)?),
-                within: None,
-            },
             ("EFpmin" | "EFpmax", [goal, parameter]) => {
                 let (goal, index) = self.predicate(goal).zip(self.parameter(parameter)).ok_or(None)?;
                 let fixed =
@@ -132,7 +129,8 @@ impl<'a> Lowering<'a> {
         predicates: &'a [Node],
     ) -> Option<Query> {
         let horizons = interval.present().map_or(Some([None, None]), |it| self.horizons(it));
-        let operands = self.predicates(predicates)?.into_iter().map(PathFormula::State).collect();
+        let signed = |it| if name == "AGnot" { Expr::unary(UnaryOp::Not, it) } else { it };
+        let operands = self.predicates(predicates)?.into_iter().map(signed).map(PathFormula::State).collect();
         let [after, within] = horizons?;
         let path =
             operator.apply(operands, after.is_some(), |through, goal| through.until(goal, after, within));
@@ -158,6 +156,7 @@ impl<'a> Lowering<'a> {
         let (Form::Interval(has_start, has_end), [start, end]) = (node.form, &node.operands[..]) else {
             return None;
         };
+        self.check_interval(node.span);
         let (start, end) =
             (self.time(start), end.present().map_or(Some(None), |end| self.time(end).map(Some)));
         let is_zero = |it: &Expr| it.value().is_some_and(|it| it.to_rational().is_ok_and(|it| it.is_zero()));

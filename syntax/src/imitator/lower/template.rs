@@ -14,27 +14,32 @@ impl<'a> Lowering<'a> {
         let (Form::Forall(name), [first, last, body]) = (node.form, &node.operands[..]) else {
             return visit(self, node);
         };
-        let (Some(first), Some(last)) = (self.integer(first), self.integer(last)) else {
-            // What it would have declared is not known.
+        // What it would have declared is not known.
+        if self.over_range(name, [first, last, body], visit).is_none() {
             self.scope.is_partial |= body.form != Form::Transition
                 && !self.frame.locals.iter().any(|local| local.2.meaning == Meaning::Unknown);
-            return;
-        };
-        self.expansions += 1;
-        for index in first..=last {
-            self.bind(
-                Namespace::Value,
-                name,
-                format!("{} : int", self.text(name)),
-                Meaning::Constant(Value::number(index)),
-            );
-            let is_within = self.within_limits(body, |this| this.for_each(body, visit)).is_some();
-            self.frame.locals.pop();
-            if !is_within {
-                break;
-            }
         }
+    }
+
+    /// Visits the body of a quantifier for each value of its name, unless the range has an error or is too long.
+    pub(super) fn over_range(
+        &mut self,
+        name: Span,
+        [first, last, body]: [&'a Node; 3],
+        visit: &mut dyn FnMut(&mut Self, &'a Node),
+    ) -> Option<()> {
+        let (first, last) = (self.integer(first), self.integer(last));
+        let mut range = first?..=last?;
+        self.expansions += 1;
+        let whole = range.try_for_each(|index| {
+            let signature = format!("{} : int", self.text(name));
+            self.bind(Namespace::Value, name, signature, Meaning::Constant(Value::number(index)));
+            let visited = self.within_limits(body, |this| this.for_each(body, visit));
+            self.frame.locals.pop();
+            visited
+        });
         self.expansions -= 1;
+        whole
     }
 
     /// Lowers an `instantiate`, and gives the index of its template.
@@ -92,29 +97,16 @@ impl<'a> Lowering<'a> {
         self.frame.locals = outer;
     }
 
-    /// An argument takes the place of its name in the text, so a literal stays one that suits either numeric type.
+    /// An argument takes the place of its name in the text, whatever type the template gives that.
     fn argument(&mut self, node: &'a Node, written: &'a Node) -> Option<Meaning> {
-        let kind = if let Form::Type(kind) = written.form { kind } else { return None };
-        let ty = match kind {
-            Token::Action => return self.declare_action(node).map(Meaning::Numbered),
-            Token::Clock | Token::Parameter => Type::Rational,
-            _ => self.discrete_type(written),
-        };
-        let meaning =
-            if self.is_named(node) { self.meaning(Namespace::Value, node) } else { Meaning::Unfinished };
-        match (&meaning, kind) {
-            (Meaning::Clock(_), Token::Clock) | (Meaning::Parameter(_), Token::Parameter) => {
-                return Some(meaning);
-            }
-            (Meaning::Unknown, _) => return None,
-            (_, Token::Clock) => return self.mistyped(node.span, "a clock is needed here"),
-            (Meaning::Variable(_, own, _), _) if *own == ty => return Some(meaning),
-            _ => {}
+        if written.form == Form::Type(Token::Action) {
+            return self.declare_action(node).map(Meaning::Numbered);
+        }
+        if self.is_named(node) {
+            return Some(self.meaning(Namespace::Value, node));
         }
         let value = self.value(node);
-        let (is_literal, script) =
-            (value.as_datum().is_some().then(|| value.clone()), self.convert(value, &ty, node.span)?);
-        let datum = self.compute(&script, node.span)?;
-        Some(Meaning::Constant(is_literal.unwrap_or(Value::datum(ty, datum))))
+        let (ty, script) = (value.ty.clone(), self.convert(value, &Type::Any, node.span)?);
+        Some(Meaning::Constant(Value::datum(ty, self.compute(&script, node.span)?)))
     }
 }

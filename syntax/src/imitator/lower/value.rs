@@ -138,7 +138,10 @@ impl<'a> Lowering<'a> {
     pub(super) fn linear(&mut self, value: Value, span: Span) -> Option<Expr> {
         match value.term {
             Term::Linear(expr) => Some(expr),
-            Term::Discrete(Script::Datum(Datum::Int(number))) => Some(Value::number(number).into_expr()),
+            Term::Discrete(Script::Datum(Datum::Int(number))) => {
+                self.refuse(span, "an `int` beside a clock or a parameter; declare it as a `constant`");
+                Some(Value::number(number).into_expr())
+            }
             _ => self
                 .convert(value, &Type::Rational, span)
                 .map(|script| Value { ty: Type::Rational, term: Term::Discrete(script) }.into_expr()),

@@ -29,7 +29,9 @@ pub(super) fn expression<'src>(lexed: &'src Lexed<'src>, setting: Setting) -> Ru
             And | DoubleAnd => Some((Form::Group, NEGATION)),
             _ => None,
         });
-        let quantifier = forall(any.clone()).map(|(name, ends)| ((Form::Forall(name), NEGATION), ends));
+        let quantifier = (one_of([Forall, Exists]).then(range(any.clone()))).map(|(word, (name, ends))| {
+            ((if word == Forall { Form::Forall(name) } else { Form::Exists(name) }, NEGATION), ends)
+        });
         let negated = just(Not).or_not().map(|not| (Form::IsIn(not.is_none()), COMPARISON));
         let postfix = choice((
             fixed(Form::Index, u8::MAX, one(in_brackets(any.clone()))),
@@ -42,17 +44,18 @@ pub(super) fn expression<'src>(lexed: &'src Lexed<'src>, setting: Setting) -> Ru
         let operators = Operators {
             prefix: sign.or(operator(quantifier.boxed())).boxed(),
             postfix: Some(postfix.boxed()),
-            infix: symbol(move |kind| infix(kind).filter(|(_, power)| *power >= least)).or(product).boxed(),
+            infix: symbol(move |kind| infix(kind, setting).filter(|(_, power)| *power >= least)).or(product).boxed(),
         };
         let in_location = lexed.skip(|lexed, here| (!recovery::starts_location(lexed, here)).then_some(here));
         row(|_, _| None, in_location.ignore_then(atom(any)).boxed(), Expression, operators)
     })
 }
 
-fn infix(kind: Token) -> Option<(Form, u8)> {
+fn infix(kind: Token, setting: Setting) -> Option<(Form, u8)> {
     use Token::*;
     let (kind, power) = match kind {
-        Implies => (kind, 1),
+        // In a property `=>` binds as tightly as `|`.
+        Implies => (kind, if setting == Setting::Model { 1 } else { 2 }),
         Or | DoubleOr | WordOr => (Or, 2),
         And | DoubleAnd | WordAnd => (And, 3),
         BangEqual => (NotEqual, COMPARISON),
@@ -70,14 +73,18 @@ fn is_factor(lexed: &Lexed<'_>, index: usize, setting: Setting) -> bool {
     let is_keyword = match setting {
         Setting::Model => matches!(kind, To | DownTo | Done | Wait | Return | For | Forall),
         Setting::Predicate => {
-            matches!(kind, Before | Once | Property) || property::is_until(span.of(lexed.text))
+            matches!(kind, Before | Once | Property | ProjectResult) || property::is_until(span.of(lexed.text))
         }
         Setting::Valuation => true,
     };
     // A name that is followed like this starts the next part, before which a `;` is missing.
     let starts_more = matches!(lexed.kind(index + 1), Some(Assign | Arrow));
+    let starts_operand = |next: Token| next.is_name() || matches!(next, Number | True | False | Not | LeftParen);
+    let joins = matches!(kind, WordAnd | WordOr)
+        && (setting != Setting::Model || lexed.kind(index + 1).is_some_and(starts_operand));
     kind.is_name()
         && !matches!(kind, In | Inside | Is)
+        && !joins
         && !is_keyword
         && !starts_more
         && index > 0
@@ -100,7 +107,7 @@ fn atom<'src>(any: Rule<'src, Node>) -> Rule<'src, Node> {
 }
 
 pub(super) fn name_or_call<'src>(any: Rule<'src, Node>) -> Rule<'src, Node> {
-    (name().then(trailing(arguments(any)).or_not()))
+    (name().then(trailing(in_parens(listed(any))).or_not()))
         .map_with(|(name, arguments), extra| match arguments {
             Some(arguments) => Node::new(Form::Call(name), arguments, extra.span()),
             None => Node::leaf(Form::Name, name),
@@ -127,16 +134,16 @@ fn interval<'src>(any: Rule<'src, Node>) -> Rule<'src, Vec<Node>> {
     in_brackets(pair(any.clone(), between.ignore_then(any).boxed()))
 }
 
-/// `forall i in [0, N]:`, as its name and its two ends.
-fn forall<'src>(any: Rule<'src, Node>) -> Rule<'src, (Span, Vec<Node>)> {
-    after(Token::Forall, name())
+/// The `i in [0, N]:` after a quantifier, as its name and its two ends.
+fn range<'src>(any: Rule<'src, Node>) -> Rule<'src, (Span, Vec<Node>)> {
+    name()
         .then(before(spelt(Token::In, Token::Inside).ignore_then(interval(any)).boxed(), Token::Colon))
         .boxed()
 }
 
 /// A part of a model after any number of `forall`s.
 pub(super) fn repeatable<'src>(part: Rule<'src, Node>, any: Rule<'src, Node>) -> Rule<'src, Node> {
-    (forall(any).repeated())
+    (after(Token::Forall, range(any)).repeated())
         .foldr_with(part, |(name, mut operands), part, extra| {
             operands.push(part);
             Node::new(Form::Forall(name), operands, extra.span())

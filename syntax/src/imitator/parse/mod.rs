@@ -3,6 +3,7 @@
 mod automaton;
 mod expr;
 mod messages;
+mod portability;
 mod program;
 mod property;
 mod recovery;
@@ -33,6 +34,8 @@ pub(crate) struct Tree {
     pub loosely_declared: Vec<Span>,
     /// Some text was not read, so that any name may be declared.
     pub is_partial: bool,
+    /// What IMITATOR's own grammar lacks.
+    pub unportable: Vec<Diagnostic>,
 }
 
 /// Parses a file with those that it includes, and gives their errors too.
@@ -51,6 +54,7 @@ fn files(unit: &Unit, nodes: &Nodes<Form>) -> (Tree, Vec<Diagnostic>) {
         tree.is_partial |= lexed.tokens.last().is_some_and(|(_, span)| span.of(lexed.text).starts_with("(*"))
             || found.iter().any(|error| error.code == Code::LimitExceeded);
         tree.loosely_declared.extend(items.iter().flat_map(|item| loose_names(&lexed, item)));
+        tree.unportable.extend(portability::of_model(&lexed, &items));
         tree.comments.extend(&lexed.comments);
         tree.starts.push(part.span.start);
         tree.items.extend(items);
@@ -65,6 +69,11 @@ pub(crate) fn properties(text: &str, part: Span) -> (Vec<Property>, Vec<Span>, V
     let lexed = Lexed::new(text, part);
     let (properties, errors) = run(&lexed, property::file(&lexed));
     (properties, lexed.comments, errors)
+}
+
+/// What IMITATOR's own grammar lacks in a file of properties.
+pub(crate) fn unportable(text: &str, part: Span, properties: &[Property]) -> Vec<Diagnostic> {
+    portability::of_properties(&Lexed::new(text, part), properties)
 }
 
 pub(crate) fn comments(text: &str) -> Vec<Span> {
@@ -127,10 +136,8 @@ fn loose_names(lexed: &Lexed<'_>, item: &Item) -> Vec<Span> {
         _ => Vec::new(),
     };
     let names = |skipped: Span| {
-        let rest = &lexed.tokens[lexed.tokens.partition_point(|(_, span)| span.start < skipped.start)..];
-        let inside = rest.iter().take_while(move |(kind, span)| {
-            span.end <= skipped.end && (*kind != Token::When || span.start > skipped.start)
-        });
+        let inside = lexed.within(skipped).iter();
+        let inside = inside.take_while(move |(kind, span)| *kind != Token::When || span.start > skipped.start);
         inside.filter(|(kind, _)| kind.is_name()).map(|(_, span)| *span)
     };
     skipped.into_iter().flat_map(names).collect()

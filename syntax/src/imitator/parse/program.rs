@@ -32,28 +32,33 @@ pub(super) fn block<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Ru
             in_parens(block),
             named(Form::Local, after(Var, name().then(local).boxed())),
             node(Form::Return, after(Return, one(any.clone()))),
-            assignment_or_call(lexed, any),
+            assignment_or_call(lexed, any.clone()),
         ));
         let separator = one_of([Semicolon, Comma]).labelled(Called(Semicolon)).ignored();
         let at_end = lexed.skip(|lexed, here| {
             let is_closing =
-                matches!(lexed.kind(here), Some(RightBrace | RightParen | End | Else | Then | Done));
+                matches!(lexed.kind(here), Some(RightBrace | RightParen | End | Else | Then | Done | Return));
             is_closing.then_some(here)
         });
-        let statement = compound.then_ignore(separator.or_not()).or(simple.then_ignore(separator.or(at_end)));
+        let ending = separator.or(at_end).boxed();
+        let idle = outside_loop_end(lexed).ignore_then(any).then_ignore(ending.clone());
+        let statement = choice((compound.then_ignore(separator.or_not()), simple.then_ignore(ending), idle));
         node(Form::Block, many(statement.labelled(Called(Statement)).boxed()))
     })
 }
 
+fn outside_loop_end<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, ()> {
+    lexed.skip(|lexed, here| (!recovery::ends_loop(lexed, here)).then_some(here)).boxed()
+}
+
 fn assignment_or_call<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Rule<'src, Node> {
-    let is_statement = lexed.skip(|lexed, here| (!recovery::ends_loop(lexed, here)).then_some(here));
     let primed = just([Token::Prime, Token::Equal]).labelled(Called(Token::Assign)).to_span();
     let value = choice((
         assign().ignore_then(one(any.clone())).map(|value| (Form::Assign, value)),
         pair(primed.map(|span| Node::leaf(Form::Keyword(Token::Prime), span)).boxed(), any.clone())
             .map(|rest| (Form::Primed, rest)),
     ));
-    (is_statement.ignore_then(indexed(name_or_call(any.clone()), any)).then(value.or_not()))
+    (outside_loop_end(lexed).ignore_then(indexed(name_or_call(any.clone()), any)).then(value.or_not()))
         .map_with(|(place, value), extra| match value {
             Some((form, rest)) => Node::new(form, [place].into_iter().chain(rest).collect(), extra.span()),
             None => place,

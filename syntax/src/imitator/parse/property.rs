@@ -12,9 +12,9 @@ pub(super) fn is_until(word: &str) -> bool {
 }
 
 pub(super) fn file<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, Vec<Property>> {
-    use Token::{Algorithm, Exemplify, Exhibit, ProjectResult, Semicolon, Synth, Witness};
+    use Token::{Algorithm, Exemplification, Exemplify, Exhibit, ProjectResult, Semicolon, Synth, Witness};
     let any = expression(lexed, Setting::Predicate);
-    let mode = one_of([Synth, Witness, Exhibit, Exemplify]).labelled(Called(Synth)).or_not();
+    let mode = one_of([Synth, Witness, Exhibit, Exemplify, Exemplification]).labelled(Called(Synth)).or_not();
     let projection = after(ProjectResult, in_parens(listed(indexed(name_node(), any.clone()))));
     let rest = just(Semicolon).or_not().ignore_then(projection).or_not();
     let whole =
@@ -68,21 +68,24 @@ fn question<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Rule<'src,
     let until =
         |is_timed: bool| word(lexed, Until, move |name| is_until(name) && name.ends_with('_') == is_timed);
     let between = until(true).then(one(interval(any.clone()))).or(until(false).then(untimed.clone()));
-    let two = any.clone().then(between).then(any.clone()).map(|((first, (name, interval)), second)| {
+    let at_until = empty().map(|()| Node::absent()).then(between.clone());
+    let first = any.clone().then(between).or(at_until);
+    let two = first.then(optional(any.clone())).map(|((first, (name, interval)), second)| {
         interval.into_iter().chain([Node::leaf(Form::Name, name), first, second]).collect()
     });
     let parameter = indexed(name_node(), any.clone());
     let valuation = valuation(lexed, parameter.clone());
     let predicates = in_parens(listed(any.clone())).or(listed(any.clone())).boxed();
+    let optimum = pair(optional(any.clone()), after(Comma, parameter));
     choice((
         plain(Takes::Nothing, empty().map(|()| Vec::new()).boxed()),
         plain(Takes::Predicate, one(optional(any.clone()))),
         algorithm(Takes::Predicate, true, pair(interval(any.clone()), optional(any.clone()))),
         plain(Takes::Predicates, predicates),
         algorithm(Takes::Until, false, two.boxed()),
-        plain(Takes::Optimum, in_parens(pair(any.clone(), after(Comma, parameter)))),
+        plain(Takes::Optimum, in_parens(optimum.clone()).or(optimum).boxed()),
         plain(Takes::Valuation, in_parens(one(valuation.clone()))),
-        plain(Takes::PredicateAndValuation, in_parens(pair(any.clone(), after(Comma, valuation)))),
+        plain(Takes::PredicateAndValuation, in_parens(pair(optional(any.clone()), after(Comma, valuation)))),
         plain(Takes::Pattern, in_parens(pattern(any))),
     ))
     .boxed()
@@ -90,7 +93,7 @@ fn question<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Rule<'src,
 
 fn interval<'src>(any: Rule<'src, Node>) -> Rule<'src, Node> {
     use Token::*;
-    let upper = just(Infinity).map(|_| Node::absent()).or(any.clone()).boxed();
+    let upper = spelt(Infinity, Inf).map(|_| Node::absent()).or(any.clone()).boxed();
     (one_of([LeftBracket, LeftParen])
         .then(pair(any, after(Comma, upper)))
         .then(one_of([RightBracket, RightParen])))

@@ -22,7 +22,7 @@ pub(super) fn starts_section(lexed: &Lexed<'_>, index: usize) -> bool {
     match lexed.kind(index) {
         None | Some(Include) => true,
         Some(Automaton) => is_named,
-        Some(Init) => matches!(next, Some(Assign | Arrow)),
+        Some(Init) => matches!(next, Some(Assign | Arrow | Equal)),
         // Inside a function or an update, `var` declares a local variable.
         Some(Var) => {
             previous.is_none()

@@ -6,6 +6,7 @@ use super::expr::{Setting, expression, indexed, location_of, repeatable, type_of
 use super::recovery::{next_declaration, next_section, skipped, starts_section};
 use super::*;
 use crate::imitator::ast::{Function, Init};
+use crate::parsing::nested;
 
 pub(super) fn file<'src>(lexed: &'src Lexed<'src>, nodes: &'src Nodes<Form>) -> Rule<'src, Vec<Item>> {
     let any = expression(lexed, Setting::Model);
@@ -76,18 +77,20 @@ fn instance<'src>(any: Rule<'src, Node>) -> Rule<'src, Node> {
 }
 
 fn init<'src>(any: Rule<'src, Node>) -> Rule<'src, Init> {
-    use Token::{And, Comma, Continuous, Discrete, Equal, In, Is, Semicolon};
+    use Token::{And, Comma, Continuous, Discrete, Equal, In, Is, Rat, Rational, Semicolon};
     let place = location_of(any.clone()).or(name_node()).boxed();
     let entry = choice((
         node(Form::Assign, pair(place.then_ignore(assign()).boxed(), any.clone())),
         node(Form::IsIn(true), pair(before(indexed(name_node(), any.clone()), Is), after(In, name_node()))),
     ))
     .boxed();
-    let entry = repeatable(in_parens(entry.clone()).or(entry).boxed(), any.clone());
+    let entry = nested(|inner| in_parens(inner).or(repeatable(entry, any.clone())));
+    let entry = repeatable(entry, any.clone());
     let discrete = just(Comma).or_not().ignore_then(listed(entry));
     let conjunction = or_none(one(any)).then_ignore(more(And).or_not()).boxed();
     let part = choice((
-        just([Discrete, Equal]).ignore_then(discrete).map(|entries| (entries, Vec::new())),
+        (one_of([Discrete, Rational, Rat]).labelled(Called(Discrete)).then(just(Equal)).ignore_then(discrete))
+            .map(|entries| (entries, Vec::new())),
         just([Continuous, Equal]).ignore_then(conjunction.clone()).map(|conditions| (Vec::new(), conditions)),
     ));
     let parts = part.separated_by(just(Semicolon)).allow_trailing().collect::<Vec<_>>().map(|parts| {
@@ -102,5 +105,6 @@ fn init<'src>(any: Rule<'src, Node>) -> Rule<'src, Init> {
         continuous,
     });
     let new = in_braces(parts.boxed()).then_ignore(just(Semicolon).labelled(Called(Token::Section)).or_not());
-    just(Token::Init).then(assign()).ignore_then(new.or(old)).boxed()
+    let equals = just(Equal).labelled(Called(Token::Assign)).ignore_then(new.clone());
+    after(Token::Init, assign().ignore_then(new.or(old)).or(equals).boxed())
 }
