@@ -26,7 +26,7 @@ pub enum Caveat {
         /// How many states were searched. In a timed model they are symbolic.
         states: usize,
     },
-    /// The parameters' ranges were shrunk, as for [`Partition::is_shrunk`](crate::Partition::is_shrunk).
+    /// The parameters' ranges were shrunk, as for [`Quantity::is_shrunk`](crate::Quantity::is_shrunk).
     ShrunkRanges,
     /// Exact arithmetic gave up, as a number grew longer than one operation may be.
     LongNumbers,
@@ -44,6 +44,8 @@ pub enum Caveat {
     Overflow,
     /// The budget ended before it was known what follows from each faulty command.
     UnexplainedFaults(Stop),
+    /// The model or the question may have a power or a logarithm that no fraction equals.
+    InexactNumbers,
 }
 
 impl Caveat {
@@ -60,6 +62,7 @@ impl Caveat {
             Caveat::Underflow { .. } => "underflow",
             Caveat::Overflow => "overflow",
             Caveat::UnexplainedFaults(_) => "unexplained-faults",
+            Caveat::InexactNumbers => "inexact-numbers",
         }
     }
 
@@ -77,7 +80,7 @@ impl Caveat {
                 counted(*states, "state")
             ),
             Caveat::ShrunkRanges => {
-                "ranges that end at 0 or 1 or leave an end out were shrunk by up to 1e-5, as a \
+                "ranges that end at 0 or 1 were shrunk by up to 1e-5, as a \
                 probability of 0 changes the graph"
                     .to_owned()
             }
@@ -92,6 +95,11 @@ impl Caveat {
             }
             Caveat::Underflow { below } => format!("the value is not 0, but its size is below {below:e}"),
             Caveat::Overflow => "the value is finite, but its size is above 1.79e308".to_owned(),
+            Caveat::InexactNumbers => {
+                "powers and logarithms that no fraction equals were computed to 30 digits or more; proved bounds \
+                allow for that, but a constraint has the rounded numbers"
+                    .to_owned()
+            }
             Caveat::UnexplainedFaults(stop) => {
                 format!("{stop} before it was known whether runs can avoid each faulty command")
             }

@@ -17,8 +17,11 @@ pub(crate) struct Interval {
     pub upper: Polynomial,
 }
 
-/// Constant probabilities whose sum was noticeably off 1 before they were scaled.
-pub(crate) struct Rounded(Vec<Rational>);
+/// Constant probabilities, or the bounds on one side, whose sum was noticeably off 1 before they were scaled.
+pub(crate) struct Rounded {
+    written: Vec<Rational>,
+    is_plain: bool,
+}
 
 impl Interval {
     pub fn is_point(&self) -> bool {
@@ -72,53 +75,64 @@ impl Distribution {
         Ok((distribution, rounded))
     }
 
-    /// The probabilities, if each is one number.
-    pub fn constants(&self) -> Option<Vec<Rational>> {
-        self.intervals
-            .iter()
-            .map(|interval| interval.lower.as_constant().filter(|_| interval.is_point()))
-            .collect()
-    }
-
+    /// Numbers that a program wrote in floating point may miss 1 by a little. Then the probabilities, or else the lower
+    /// bounds whose sum is too great or the upper ones whose sum is too small, are scaled.
     fn scale_if_nearly_one(&mut self) -> Option<Rounded> {
-        let mut written = self.constants()?;
-        // What is left of `1 - x` when an irrational `x` was rounded up from 1 is no negative probability.
-        let noise = Rational::new(1, 1_000_000_000_000i64);
-        let is_noise = |probability: &Rational| probability.sign().is_lt() && probability.abs() <= noise;
-        written
-            .iter_mut()
-            .filter(|probability| is_noise(probability))
-            .for_each(|probability| *probability = Rational::ZERO);
-        let sum: Rational = written.iter().sum();
-        let gap = (&sum - &Rational::ONE).abs();
-        if gap.is_zero() || gap > Rational::new(1, 100_000) {
+        let constants = |it: &Interval| Some([it.lower.as_constant()?, it.upper.as_constant()?]);
+        let mut bounds: Vec<[Rational; 2]> = self.intervals.iter().map(constants).collect::<Option<_>>()?;
+        let (noise, is_plain) = (Rational::new(1, 1_000_000_000_000i64), bounds.iter().all(|[a, b]| a == b));
+        let is_noise = |excess: Rational| excess.sign().is_gt() && excess <= noise;
+        for [lower, upper] in &mut bounds {
+            if is_noise(-&*upper) {
+                *upper = Rational::ZERO;
+            }
+            if is_noise(&*lower - upper) || is_noise(-&*lower) {
+                *lower = lower.clone().max(Rational::ZERO).min(upper.clone());
+            }
+        }
+        let sum = |side: usize| bounds.iter().map(|it| &it[side]).sum::<Rational>();
+        let side = usize::from(sum(0) <= Rational::ONE);
+        let (sum, written) = (sum(side), bounds.iter().map(|it| it[side].clone()).collect());
+        let gap = if side == 0 { &sum - &Rational::ONE } else { &Rational::ONE - &sum };
+        if gap > Rational::new(1, 100_000) {
             return None;
         }
-        for (interval, probability) in self.intervals.iter_mut().zip(&written) {
-            let scaled = Polynomial::from(probability / &sum);
-            *interval = Interval { lower: scaled.clone(), upper: scaled };
+        for (interval, mut ends) in self.intervals.iter_mut().zip(bounds) {
+            if gap.sign().is_gt() {
+                let is_point = ends[0] == ends[1];
+                ends[side] = &ends[side] / &sum;
+                if is_point {
+                    ends[1 - side] = ends[side].clone();
+                }
+            }
+            let [lower, upper] = ends.map(Polynomial::from);
+            *interval = Interval { lower, upper };
         }
-        (gap > noise).then_some(Rounded(written))
+        (gap > noise).then_some(Rounded { written, is_plain })
     }
 }
 
 impl Rounded {
     pub fn sum(&self) -> Rational {
-        self.0.iter().sum()
+        self.written.iter().sum()
     }
 
-    /// The simplest fractions near the written numbers that sum to 1, or else the scaled numbers.
+    /// The simplest fractions near the written numbers that sum to 1, or else the scaled numbers. Intervals have none.
     pub fn meant(&self) -> Vec<Rational> {
+        if !self.is_plain {
+            return Vec::new();
+        }
         let sum = self.sum();
         let slack = (&sum - &Rational::ONE).abs();
         let simplest =
             |written: &Rational| Rational::simplest_between(&(written - &slack), &(written + &slack));
-        let guess: Vec<Rational> = self.0.iter().map(simplest).collect();
-        let keeps_branches = guess.iter().zip(&self.0).all(|(guess, written)| guess.sign() == written.sign());
+        let guess: Vec<Rational> = self.written.iter().map(simplest).collect();
+        let keeps_branches =
+            guess.iter().zip(&self.written).all(|(guess, written)| guess.sign() == written.sign());
         if keeps_branches && guess.iter().sum::<Rational>() == Rational::ONE {
             return guess;
         }
-        self.0.iter().map(|written| written / &sum).collect()
+        self.written.iter().map(|written| written / &sum).collect()
     }
 }
 

@@ -13,7 +13,8 @@ pub struct Quantity {
     pub lower: f64,
     /// No value is greater.
     pub upper: f64,
-    /// As for a [`Partition`](Partition::is_shrunk).
+    /// Whether the ranges of parameters were shrunk by up to 1e-5 at an end that is 0 or 1, as a probability that becomes
+    /// 0 changes the graph. Nothing is said of the valuations outside.
     pub is_shrunk: bool,
 }
 
@@ -34,8 +35,7 @@ pub struct Partition {
     pub regions: Vec<Region>,
     /// The share of the volume that has a verdict.
     pub coverage: f64,
-    /// Whether ranges were shrunk by up to 1e-5 at an end that is 0, 1 or left out, as a probability that becomes
-    /// 0 changes the graph. Nothing is said of the valuations outside.
+    /// Always false: the boxes fill the declared ranges.
     pub is_shrunk: bool,
 }
 
@@ -51,7 +51,7 @@ pub struct Region {
 
 impl Partition {
     /// Joins regions with one verdict wherever two make a box.
-    pub(crate) fn new(mut regions: Vec<Region>, coverage: f64, is_shrunk: bool) -> Partition {
+    pub(crate) fn new(mut regions: Vec<Region>, coverage: f64) -> Partition {
         let dimensions = regions.first().map_or(0, |first| first.ranges.len());
         // Each round sorts, so their number is kept small.
         for axis in (0..dimensions).cycle().take(if regions.len() < 20_000 { 2 * dimensions } else { 1 }) {
@@ -70,6 +70,6 @@ impl Partition {
             });
         }
         regions.sort_by(|a, b| a.ranges.cmp(&b.ranges));
-        Partition { regions, coverage, is_shrunk }
+        Partition { regions, coverage, is_shrunk: false }
     }
 }

@@ -15,7 +15,7 @@ fn main() -> ExitCode {
     // The main thread's stack is too small for the deepest expression that the front ends accept.
     let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(cli::run);
     let exit = worker.ok().and_then(|worker| worker.join().ok()).unwrap_or_else(|| {
-        eprintln!("paramata: internal error; this is a fault of Paramata, not of your model");
+        cli::tell("paramata: internal error; this is a fault of Paramata, not of your model");
         cli::Exit::OurFault
     });
     ExitCode::from(exit as u8)

@@ -22,6 +22,11 @@ impl Bindings {
     /// Adds values written as `N=4,p=0.3,q=1/3`.
     pub fn add_values(&mut self, text: &str) -> Result<(), String> {
         for (name, value) in parse_values(text)? {
+            if let Some(Binding::Value(first)) =
+                self.get(name).filter(|it| **it != Binding::Value(value.clone()))
+            {
+                return Err(format!("`{name}` is given both {first} and {value}; keep one"));
+            }
             self.insert(name, Binding::Value(value));
         }
         Ok(())

@@ -129,7 +129,7 @@ impl CompiledModel {
     }
 
     /// The value of a constant that properties may use.
-    pub fn constant(&self, name: &str) -> Option<&Value> {
+    pub fn constant(&self, name: &str) -> Option<Value> {
         self.scope.constant(name)
     }
 

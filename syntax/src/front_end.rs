@@ -143,6 +143,12 @@ impl Parsed {
 impl Asked<'_> {
     pub fn as_prism(self) -> CompiledProperties {
         let scope = self.model.map(|model| &model.scope);
-        prism::lower_properties(&self.parsed.properties, &self.parsed.comments, scope, self.input)
+        prism::lower_properties(
+            &self.parsed.properties,
+            &self.parsed.comments,
+            scope,
+            self.source.language.is_model(),
+            self.input,
+        )
     }
 }

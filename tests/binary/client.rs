@@ -73,7 +73,11 @@ impl Client {
         let mut client = Client::spawn(files);
         let capabilities = json!({
             "workspace": {"inlayHint": {"refreshSupport": true}, "didChangeWatchedFiles": {"dynamicRegistration": true}},
-            "textDocument": {"hover": {"contentFormat": ["markdown"]}},
+            "textDocument": {
+                "hover": {"contentFormat": ["markdown"]},
+                "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+                "publishDiagnostics": {"relatedInformation": true},
+            },
             "window": {"workDoneProgress": true},
         });
         client

@@ -26,7 +26,8 @@ impl Cursor {
             "completion": {"completionItem": {"snippetSupport": true}, "completionItemKind": {"valueSet": []}},
             "documentSymbol": {"hierarchicalDocumentSymbolSupport": true, "symbolKind": {"valueSet": []}},
             "signatureHelp": {"signatureInformation": {"parameterInformation": {"labelOffsetSupport": true}}},
-            "publishDiagnostics": {"tagSupport": {"valueSet": [1]}},
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+            "publishDiagnostics": {"tagSupport": {"valueSet": [1]}, "relatedInformation": true},
         });
         let capabilities =
             json!({"textDocument": document, "workspace": {"inlayHint": {"refreshSupport": true}}});

@@ -1,4 +1,4 @@
-//! The meaning of expressions: PRISM's, except that reals are exact rationals.
+//! The meaning of expressions: PRISM's, except that reals are exact rationals wherever they can be.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -7,7 +7,7 @@ use crate::{BinaryOp, Expr, Int, Rational, UnaryOp};
 
 /// The most bits in the numerator or denominator of a computed real. Repeated squaring passes any
 /// bound within a few steps, and one operation on such numbers cannot be interrupted.
-const MAX_BITS: u64 = 1 << 15;
+pub(crate) const MAX_BITS: u64 = 1 << 15;
 
 /// The value of an expression.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +53,8 @@ pub enum EvaluationError {
     Symbolic,
     /// An operand has the wrong type, or a variable does not exist.
     IllFormed,
+    /// The result depends on digits of an irrational or very long power or logarithm that were not computed.
+    Imprecise,
 }
 
 impl fmt::Display for EvaluationError {
@@ -71,6 +73,10 @@ impl fmt::Display for EvaluationError {
             EvaluationError::TooManyParts => "this makes more than 131,072 elements, bits or clock updates",
             EvaluationError::Symbolic => "the value depends on a parameter or a clock",
             EvaluationError::IllFormed => "the expression is ill-formed",
+            EvaluationError::Imprecise => {
+                "a power or a logarithm in this is known to about 50 digits, and the result depends on more; \
+                 write it without one"
+            }
         })
     }
 }
@@ -84,7 +90,36 @@ impl Expr {
     ///
     /// `state` holds the variables in order, Booleans as 0 and 1. For an expression that contains
     /// [`Expr::Deadlock`], one more entry at its end tells that.
+    ///
+    /// A real is exact, unless it has a power or a logarithm that is irrational or too long. Then its first hundred bits
+    /// are right.
     pub fn evaluate(&self, state: &[i32]) -> Evaluated {
+        match self.evaluate_exactly(state) {
+            Err(EvaluationError::Imprecise) => crate::inexact::evaluate(self, state),
+            exact => exact,
+        }
+    }
+
+    /// Whether [`evaluate`](Expr::evaluate) may round something in this, in some state.
+    pub fn may_be_inexact(&self) -> bool {
+        let is_fraction = |part: &Expr| match part {
+            Expr::Value(Value::Real(number)) => !number.is_integer(),
+            Expr::Binary(op, _) => matches!(op, BinaryOp::Divide | BinaryOp::Log),
+            _ => false,
+        };
+        self.contains(&|part| match part {
+            Expr::Binary(BinaryOp::Log, _) => true,
+            Expr::Binary(BinaryOp::Power, operands) => {
+                operands[1].contains(&is_fraction)
+                    || part.evaluate_exactly(&[]) == Err(EvaluationError::Imprecise)
+            }
+            Expr::Measure(measure) => measure.operands().into_iter().any(Expr::may_be_inexact),
+            _ => false,
+        })
+    }
+
+    /// Like [`evaluate`](Expr::evaluate), but what would be rounded is [`Imprecise`](EvaluationError::Imprecise).
+    pub fn evaluate_exactly(&self, state: &[i32]) -> Evaluated {
         let read = |slot: Option<&i32>| slot.copied().ok_or(EvaluationError::IllFormed);
         match self {
             Expr::Value(value) => Ok(value.clone()),
@@ -95,22 +130,22 @@ impl Expr {
             Expr::Measure(_) | Expr::Holds(_) | Expr::Graph(_) | Expr::Script(_) => {
                 Err(EvaluationError::IllFormed)
             }
-            Expr::Unary(op, operand) => operand.evaluate(state)?.unary(*op),
+            Expr::Unary(op, operand) => operand.evaluate_exactly(state)?.unary(*op),
             Expr::Binary(op, operands) => {
-                operands[0].evaluate(state)?.binary(*op, &operands[1].evaluate(state)?)
+                operands[0].evaluate_exactly(state)?.binary(*op, &operands[1].evaluate_exactly(state)?)
             }
             Expr::All(operands) | Expr::Any(operands) => {
                 let decisive = matches!(self, Expr::Any(_));
                 for operand in operands.iter() {
-                    if operand.evaluate(state)?.to_bool()? == decisive {
+                    if operand.evaluate_exactly(state)?.to_bool()? == decisive {
                         return Ok(Value::Bool(decisive));
                     }
                 }
                 Ok(Value::Bool(!decisive))
             }
-            Expr::Conditional(parts) => {
-                parts[if parts[0].evaluate(state)?.to_bool()? { 1 } else { 2 }].evaluate(state)
-            }
+            Expr::Conditional(parts) => parts
+                [if parts[0].evaluate_exactly(state)?.to_bool()? { 1 } else { 2 }]
+            .evaluate_exactly(state),
         }
     }
 }
@@ -226,16 +261,8 @@ fn on_reals(op: BinaryOp, a: &Rational, b: &Rational) -> Evaluated {
         BinaryOp::Multiply => a * b,
         BinaryOp::Divide if b.is_zero() => return Ok(Value::NotFinite(a.sign())),
         BinaryOp::Divide => a / b,
-        // A power such as `pow(0.999, 4000)` is ordinary, but too long to keep exactly.
-        BinaryOp::Power if b.is_integer() => {
-            let approximate =
-                || Some(a.to_f64().powf(b.to_f64())).filter(|power| power.is_normal()).map(nearest);
-            return integer_power(a, &b.numerator()).or_else(|error| approximate().ok_or(error));
-        }
-        BinaryOp::Power => {
-            return Ok(exact_root(a, b).unwrap_or_else(|| nearest(a.to_f64().powf(b.to_f64()))));
-        }
-        BinaryOp::Log => return Ok(logarithm(a, b)),
+        BinaryOp::Power => return power(a, b),
+        BinaryOp::Log => return logarithm(a, b),
         BinaryOp::Min => a.min(b).clone(),
         BinaryOp::Max => a.max(b).clone(),
         BinaryOp::Modulo => return Err(EvaluationError::IllFormed),
@@ -254,18 +281,34 @@ pub(crate) fn integer_power(base: &Rational, exponent: &Int) -> Evaluated {
     }
 }
 
-/// `base ^ exponent` where that is rational, as in `pow(0.09, 0.5)`: guessed in floating point, then proved.
-fn exact_root(base: &Rational, exponent: &Rational) -> Option<Value> {
-    let guess = simplest_near(base.to_f64().powf(exponent.to_f64()))?;
-    is_power(&guess, base, exponent).then_some(Value::Real(guess))
+fn power(base: &Rational, exponent: &Rational) -> Evaluated {
+    let is_whole = exponent.is_integer();
+    let exact = match base.sign() {
+        Ordering::Less if !is_whole => return Ok(Value::NotFinite(Ordering::Equal)),
+        Ordering::Equal if !exponent.is_zero() => integer_power(base, &(exponent.sign() as i32).into()).ok(),
+        _ if *base == Rational::ONE => Some(Value::Real(Rational::ONE)),
+        _ if is_whole => integer_power(base, &exponent.numerator()).ok(),
+        // A root such as `pow(0.09, 0.5)` is guessed in floating point, and then proved.
+        _ => {
+            let guess = simplest_near(base.to_f64().powf(exponent.to_f64()));
+            guess.filter(|guess| is_power(guess, base, exponent)).map(Value::Real)
+        }
+    };
+    exact.ok_or(EvaluationError::Imprecise)
 }
 
-fn logarithm(value: &Rational, base: &Rational) -> Value {
-    let approximate = value.to_f64().ln() / base.to_f64().ln();
-    match simplest_near(approximate) {
-        Some(guess) if is_power(value, base, &guess) => Value::Real(guess),
-        _ => nearest(approximate),
+fn logarithm(value: &Rational, base: &Rational) -> Evaluated {
+    let is_special = |it: &Rational| it.sign().is_le() || *it == Rational::ONE;
+    if is_special(value) || is_special(base) {
+        // The result is 0 or not finite, so only the signs of the two logarithms matter.
+        let ln = |it: &Rational| match it.sign() {
+            Ordering::Greater => f64::from(it.cmp(&Rational::ONE) as i8),
+            sign => f64::from(sign as i8).ln(),
+        };
+        return Ok(nearest(ln(value) / ln(base)));
     }
+    let guess = simplest_near(value.to_f64().ln() / base.to_f64().ln());
+    guess.filter(|guess| is_power(value, base, guess)).map(Value::Real).ok_or(EvaluationError::Imprecise)
 }
 
 /// Whether `value = base ^ exponent`.
@@ -279,7 +322,6 @@ fn simplest_near(value: f64) -> Option<Rational> {
     Some(Rational::simplest_between(&Rational::from_f64(value - slack)?, &Rational::from_f64(value + slack)?))
 }
 
-/// An irrational result is replaced by the double that PRISM would compute.
 fn nearest(value: f64) -> Value {
     let not_finite = || Value::NotFinite(value.partial_cmp(&0.0).unwrap_or(Ordering::Equal));
     Rational::from_f64(value).map_or_else(not_finite, Value::Real)
@@ -351,12 +393,8 @@ mod tests {
         assert_eq!(real("0.09").binary(BinaryOp::Power, &real("0.5")), Ok(real("0.3")));
         assert_eq!(Value::Int(1000).binary(BinaryOp::Log, &Value::Int(10)), Ok(real("3")));
         assert_eq!(real("0.5").binary(BinaryOp::Power, &Value::Int(-3)), Ok(real("8")));
-        assert_eq!(real("2").binary(BinaryOp::Power, &real("0.5")), Ok(nearest(2f64.sqrt())));
-        assert_eq!(
-            real("0.999").binary(BinaryOp::Power, &Value::Int(4000)),
-            Ok(nearest(0.999f64.powf(4000.0)))
-        );
-        assert_eq!(real("0.3").binary(BinaryOp::Power, &Value::Int(1 << 30)), Err(EvaluationError::TooLarge));
+        assert_eq!(real("2").binary(BinaryOp::Power, &real("0.5")), Err(EvaluationError::Imprecise));
+        assert_eq!(real("0.999").binary(BinaryOp::Power, &Value::Int(4000)), Err(EvaluationError::Imprecise));
     }
 
     #[test]

@@ -94,7 +94,8 @@ impl BinaryOp {
     }
 }
 
-/// The constructors fold constants. One that fails to evaluate is kept, as it may never be reached.
+/// The constructors fold constants. One that fails to evaluate is kept, as it may never be reached, and so is a real
+/// that no fraction equals.
 impl Expr {
     /// The constant `true`.
     pub const TRUE: Expr = Expr::Value(Value::Bool(true));
@@ -110,6 +111,9 @@ impl Expr {
     pub fn unary(op: UnaryOp, operand: Expr) -> Expr {
         match operand.value().map(|value| value.unary(op)) {
             Some(Ok(value)) => Expr::Value(value),
+            _ if matches!(op, UnaryOp::Floor | UnaryOp::Ceil | UnaryOp::Round) => {
+                Expr::Unary(op, Arc::new(operand)).settled()
+            }
             _ => Expr::Unary(op, Arc::new(operand)),
         }
     }
@@ -118,8 +122,14 @@ impl Expr {
     pub fn binary(op: BinaryOp, left: Expr, right: Expr) -> Expr {
         match left.value().zip(right.value()).map(|(left, right)| left.binary(op, right)) {
             Some(Ok(value)) => Expr::Value(value),
+            _ if op.is_comparison() => Expr::Binary(op, Arc::new([left, right])).settled(),
             _ => Expr::Binary(op, Arc::new([left, right])),
         }
+    }
+
+    /// An integer or a truth value can be exact though the reals that it comes from are not.
+    fn settled(self) -> Expr {
+        self.evaluate(&[]).map_or(self, Expr::Value)
     }
 
     /// A comparison with a clock on one side or both.
@@ -152,6 +162,11 @@ impl Expr {
             Expr::Value(value) => Some(value),
             _ => None,
         }
+    }
+
+    /// The value of a constant, rounded if no fraction equals it.
+    pub fn approximate_value(&self) -> Option<Value> {
+        self.evaluate(&[]).ok()
     }
 
     /// The expressions directly inside this one.

@@ -10,6 +10,7 @@ mod automata;
 mod budget;
 mod evaluate;
 mod expr;
+mod inexact;
 mod measure;
 mod network;
 mod normal_form;

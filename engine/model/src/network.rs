@@ -261,6 +261,17 @@ pub enum Composition {
 }
 
 impl Model {
+    /// Whether a guard, an invariant or a weight [may be inexact](Expr::may_be_inexact).
+    #[doc(hidden)]
+    pub fn may_be_inexact(&self) -> bool {
+        let commands = || self.modules.iter().flat_map(|it| &it.commands);
+        let weights = commands().flat_map(|it| &it.branches).flat_map(|it| it.weight.bounds());
+        let invariants = self.modules.iter().flat_map(|it| &it.invariant).map(|(condition, _)| condition);
+        // Without clocks a guard is true or false for sure.
+        let conditions = commands().map(|it| &it.guard).chain(invariants).filter(|_| !self.clocks.is_empty());
+        weights.chain(conditions).any(Expr::may_be_inexact)
+    }
+
     /// Whether some weight is an interval.
     pub fn has_intervals(&self) -> bool {
         self.commands().flat_map(|it| &it.branches).any(|it| matches!(it.weight, Weight::Between(..)))

@@ -10,7 +10,7 @@ mod survey;
 use std::sync::Arc;
 use std::time::Duration;
 
-use paramata_model::{Budget, Model, ModelKind, Query, Rational, Stop};
+use paramata_model::{Budget, Expr, Model, ModelKind, Query, Rational, Stop};
 
 use crate::answer::{Halt, unsupported};
 use crate::check::{self, FAULTY, Faults, Options, Timed, Untimed, timed};
@@ -20,7 +20,7 @@ use crate::system::automata::{AutomataSystem, with_counters_kept};
 use crate::system::graphs::GraphSystem;
 use crate::system::processes::{self, ProcessSystem};
 use crate::system::{self, Network, TimedSystem, UntimedSystem};
-use crate::{Answer, Finding, Implementation, Refusal};
+use crate::{Answer, Caveat, Finding, Implementation, Refusal};
 use attempts::{Question, Unfinished};
 pub use explicit::state_graph;
 pub use sketch::{Arrow, Sketch, SketchState, sketch};
@@ -144,11 +144,12 @@ impl Analysis {
     }
 
     fn attempt_consistency(&mut self, budget: &Budget) -> Answer {
-        self.ask(budget, |explored| match explored {
+        let answer = self.ask(budget, |explored| match explored {
             Explored::Untimed(untimed) => Ok(untimed.consistency()),
             Explored::Timed(timed) => Ok(timed.consistency()),
             Explored::Processes(starts) => starts.consistency(budget),
-        })
+        });
+        self.noting_rounding(answer, &[])
     }
 
     /// The valuations under which an untimed model has an implementation for the first `steps` steps.
@@ -188,7 +189,19 @@ impl Analysis {
             let answer = Analysis::new(exact.into(), budget).answer_with(query, options, budget);
             return self.unfinished.best(&question, answer, budget);
         }
-        self.persist(&question, budget, |this| this.attempt(query, options, budget))
+        let answer = self.persist(&question, budget, |this| this.attempt(query, options, budget));
+        self.noting_rounding(answer, &query.expressions())
+    }
+
+    /// A truth value that needs no parameters is never a matter of rounding.
+    fn noting_rounding(&self, mut answer: Answer, asked: &[&Expr]) -> Answer {
+        let has_numbers =
+            answer.quantity.is_some() || !self.model.parameters.is_empty() || answer.holds.is_none();
+        let is_inexact = || self.model.may_be_inexact() || asked.iter().any(|it| it.may_be_inexact());
+        if has_numbers && !answer.method.is_empty() && is_inexact() {
+            answer.caveats.push(Caveat::InexactNumbers);
+        }
+        answer
     }
 
     fn attempt(&mut self, query: &Query, options: Options, budget: &Budget) -> Answer {

@@ -22,7 +22,7 @@ impl Checker<Untimed> for Formula {
 
     fn check(self, untimed: &mut Untimed, request: &Request<'_>) -> Result<Answer, Halt> {
         let source = Stepwise::new(request.model, &untimed.space, &self.0, &mut untimed.sets)?;
-        measure::answer(&source, &self.0, &request.model.parameters, request.options, &untimed.sets.budget)
+        measure::answer(&source, &self.0, request.model, request.options, &untimed.sets.budget)
     }
 }
 
@@ -34,7 +34,7 @@ impl Checker<Timed> for Formula {
     fn check(self, timed: &mut Timed, request: &Request<'_>) -> Result<Answer, Halt> {
         let Request { model, options, budget } = *request;
         let source = Clocked::new(timed, options.method)?;
-        let answer = measure::answer(&source, &self.0, &model.parameters, options, budget)?;
+        let answer = measure::answer(&source, &self.0, model, options, budget)?;
         Ok(Answer { method: source.method(answer.method), ..answer })
     }
 }

@@ -1,6 +1,8 @@
 //! What properties with probabilities and rewards share, in timed and untimed models.
 
-use paramata_model::{BinaryOp, Budget, Direction, Expr, Filter, Measure, Method, Optimum, Parameter, Value};
+use paramata_model::{
+    BinaryOp, Budget, Direction, Expr, Filter, Measure, Method, Model, Optimum, Parameter, Rational, Value,
+};
 
 use crate::answer::{Halt, too_open, unsupported};
 use crate::explore::Graph;
@@ -31,6 +33,8 @@ pub(super) struct Prepared<'a> {
     pub task: &'a Task,
     pub weights: &'a Weights,
     pub rows: &'a Rows,
+    /// Whether the graph is right for valuations that make a probability 0, too.
+    pub decides_edges: bool,
 }
 
 pub(super) trait Measurable: Source {
@@ -58,38 +62,37 @@ pub(super) fn directions(optimum: Optimum, has_choice: bool) -> Result<[Directio
 pub(super) fn answer(
     source: &impl Measurable,
     formula: &Expr,
-    parameters: &[Parameter],
+    model: &Model,
     options: Options,
     budget: &Budget,
 ) -> Result<Answer, Halt> {
+    let parameters = &model.parameters[..];
     if parameters.is_empty() {
-        return evaluate(source, formula, budget);
+        return evaluate(source, formula, model.may_be_inexact() || formula.may_be_inexact(), budget);
     }
     let too_deep = || {
         too_open("with parameters a property is one `P` or `R` with no other inside", Remedy::Values(None))
     };
     let (measure, threshold) = single_operator(formula, source.initial() == 1).ok_or_else(too_deep)?;
     let mut operands = Evaluator::new(source, Precision::Exact, budget.clone());
-    let shrunk = |is_shrunk: bool| Vec::from_iter(is_shrunk.then_some(Caveat::ShrunkRanges));
-    let work = |Prepared { graph, task, weights, rows }: Prepared<'_>| {
-        let parametric = Parametric::new((graph, task, weights, rows), parameters, budget)?;
-        let Some((op, bound)) = threshold else {
+    let work = |Prepared { graph, task, weights, rows, decides_edges }: Prepared<'_>| {
+        let parametric = Parametric::new((graph, task, weights, rows), parameters, decides_edges, budget)?;
+        let Some((op, bound)) = &threshold else {
             let (quantity, stop) = parametric.range()?;
             return Ok(Answer {
                 quantity: Some(quantity),
-                caveats: shrunk(quantity.is_shrunk),
+                caveats: Vec::from_iter(quantity.is_shrunk.then_some(Caveat::ShrunkRanges)),
                 method: "parameter lifting",
                 ..Answer::after(stop.map(Halt::from))
             });
         };
-        let (partition, halt) = parametric.partition(op, bound, options.coverage);
+        let (partition, halt) = parametric.partition(*op, bound, options.coverage);
         let accepting = partition.regions.iter().find(|region| region.holds == Some(true));
-        let witness = accepting.map(|it| it.ranges.iter().map(|[_, high]| high.clone()).collect::<Vec<_>>());
-        let is_never = !partition.is_shrunk && partition.regions.iter().all(|it| it.holds == Some(false));
+        let witness = accepting.map(|it| it.ranges.iter().zip(parameters).map(member).collect::<Vec<_>>());
+        let is_never = partition.regions.iter().all(|it| it.holds == Some(false));
         Ok(Answer {
             holds: (witness.is_some() || is_never).then_some(!is_never),
             witness,
-            caveats: shrunk(partition.is_shrunk),
             partition: Some(partition),
             method: "parameter lifting and partitioning",
             ..Answer::after(halt)
@@ -101,15 +104,21 @@ pub(super) fn answer(
     })
 }
 
-type Threshold<'a> = (BinaryOp, &'a Value);
+/// A value in a box's range that the parameter may have, as the box is closed even where its range is not.
+fn member(([low, high], parameter): (&[Rational; 2], &Parameter)) -> Rational {
+    let is_left_out = parameter.high.as_ref().is_some_and(|end| !end.included && end.value == *high);
+    if is_left_out { (low + high) / Rational::from(2) } else { high.clone() }
+}
+
+type Threshold = (BinaryOp, Value);
 
 /// The `P` or `R` that a formula is, with its bound if it has one.
-fn single_operator(formula: &Expr, has_one_start: bool) -> Option<(&Measure, Option<Threshold<'_>>)> {
+fn single_operator(formula: &Expr, has_one_start: bool) -> Option<(&Measure, Option<Threshold>)> {
     use BinaryOp::*;
     match formula {
         Expr::Binary(op @ (Less | LessOrEqual | Greater | GreaterOrEqual), sides) => {
             let (measure, None) = single_operator(&sides[0], has_one_start)? else { return None };
-            Some((measure, Some((*op, sides[1].value()?))))
+            Some((measure, Some((*op, sides[1].approximate_value()?))))
         }
         Expr::Measure(measure) => match &**measure {
             Measure::Probability(..) | Measure::Reward(..)

@@ -251,6 +251,12 @@ impl Measurable for Stepwise<'_> {
         work: &dyn Fn(Prepared<'_>) -> Result<Answer, Halt>,
     ) -> Result<Answer, Failure> {
         let (task, rows) = self.prepare(measure, false, operands)?;
-        Ok(work(Prepared { graph: self.graph(), task: &task, weights: &self.weights, rows: &rows })?)
+        Ok(work(Prepared {
+            graph: self.graph(),
+            task: &task,
+            weights: &self.weights,
+            rows: &rows,
+            decides_edges: true,
+        })?)
     }
 }

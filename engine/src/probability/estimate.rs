@@ -28,6 +28,32 @@ impl Estimate {
         }
     }
 
+    /// The value of an expression in a state.
+    pub(super) fn of(expr: &Expr, state: &[i32]) -> Result<Estimate, EvaluationError> {
+        match expr.evaluate_exactly(state) {
+            Err(EvaluationError::Imprecise) => Ok(Estimate::Exactly(expr.evaluate(state)?).widened(false)),
+            exact => exact.map(Estimate::Exactly),
+        }
+    }
+
+    /// What is known of the true value, if this one comes from numbers with a hundred right bits. A value is a ratio of
+    /// sums of products with at most one probability from each state, so with under 2^32 states it keeps more right bits
+    /// than a double has. Which values are 0, or as probabilities 1, depends on the graph alone.
+    pub(super) fn widened(self, is_probability: bool) -> Estimate {
+        let is_interior = match &self {
+            Estimate::Exactly(Value::Real(it))
+                if !(it.is_zero() || is_probability && *it == Rational::ONE) =>
+            {
+                is_probability
+            }
+            Estimate::Between(_, is_interior) => *is_interior,
+            _ => return self,
+        };
+        let [least, most] = if is_probability { [0.0, 1.0] } else { [f64::NEG_INFINITY, f64::INFINITY] };
+        let widen = |[lower, upper]: Enclosure| [lower.next_down().max(least), upper.next_up().min(most)];
+        self.bounds().map_or(Estimate::Unknown, |bounds| Estimate::Between(widen(bounds), is_interior))
+    }
+
     /// One minus a probability.
     pub(super) fn complement(self) -> Estimate {
         match self {
@@ -75,9 +101,7 @@ impl Estimate {
 
     pub(super) fn binary(&self, op: BinaryOp, other: &Estimate) -> Result<Estimate, EvaluationError> {
         if let (Estimate::Exactly(a), Estimate::Exactly(b)) = (self, other) {
-            return Expr::binary(op, Expr::Value(a.clone()), Expr::Value(b.clone()))
-                .evaluate(&[])
-                .map(Estimate::Exactly);
+            return Estimate::of(&Expr::binary(op, Expr::Value(a.clone()), Expr::Value(b.clone())), &[]);
         }
         let (Some(a), Some(b)) = (self.bounds(), other.bounds()) else { return Ok(Estimate::Unknown) };
         if op.is_comparison() {

@@ -71,6 +71,8 @@ pub(crate) struct Evaluator<'a> {
     stop: Option<Stop>,
     /// Whether some iteration used up its sweeps.
     is_slow: bool,
+    /// Whether the probabilities or the rewards may have been rounded.
+    is_inexact: bool,
 }
 
 enum Solved {
@@ -79,7 +81,12 @@ enum Solved {
 }
 
 /// The answer to a property without parameters.
-pub(crate) fn evaluate(source: &dyn Source, formula: &Expr, budget: &Budget) -> Result<Answer, Halt> {
+pub(crate) fn evaluate(
+    source: &dyn Source,
+    formula: &Expr,
+    is_inexact: bool,
+    budget: &Budget,
+) -> Result<Answer, Halt> {
     let (mut best, mut stop, mut method) = (None::<Vec<Estimate>>, None, "");
     let (mut is_slow, mut cap) = (false, None);
     for precision in ATTEMPTS {
@@ -89,7 +96,7 @@ pub(crate) fn evaluate(source: &dyn Source, formula: &Expr, budget: &Budget) -> 
             (Precision::Exact, true) => Share::Main.of(budget),
             _ => budget.clone(),
         };
-        let mut evaluator = Evaluator::new(source, precision, share);
+        let mut evaluator = Evaluator { is_inexact, ..Evaluator::new(source, precision, share) };
         let found = (0..source.initial()).map(|node| evaluator.at(formula, node, false)).collect();
         (stop, is_slow) = (evaluator.stop.or(stop), is_slow || evaluator.is_slow);
         let found: Vec<Estimate> = match found {
@@ -161,7 +168,15 @@ fn publish(found: &[Estimate], status: Status, method: &'static str) -> Answer {
 
 impl<'a> Evaluator<'a> {
     pub fn new(source: &'a dyn Source, precision: Precision, budget: Budget) -> Evaluator<'a> {
-        Evaluator { source, precision, budget, solved: FxHashMap::default(), stop: None, is_slow: false }
+        Evaluator {
+            source,
+            precision,
+            budget,
+            solved: FxHashMap::default(),
+            stop: None,
+            is_slow: false,
+            is_inexact: false,
+        }
     }
 
     /// For each state, whether a condition holds there.
@@ -178,7 +193,10 @@ impl<'a> Evaluator<'a> {
         Ok(match expr {
             Expr::Value(value) => Estimate::Exactly(value.clone()),
             Expr::Measure(measure) => self.measure(measure, node, everywhere)?,
-            _ if !expr.has_measure() => Estimate::Exactly(expr.evaluate(&self.source.variables(node)?)?),
+            _ if !expr.has_measure() => match Estimate::of(expr, &[]) {
+                Ok(constant) => constant,
+                Err(_) => Estimate::of(expr, &self.source.variables(node)?)?,
+            },
             Expr::Unary(op, operand) => self.at(operand, node, everywhere)?.unary(*op)?,
             Expr::Binary(op, operands) => self
                 .at(&operands[0], node, everywhere)?
@@ -214,6 +232,9 @@ impl<'a> Evaluator<'a> {
             (Solved::Each(values), Measure::Exists(_) | Measure::Always(_)) => {
                 let half = Estimate::Exactly(Value::Real(paramata_model::Rational::new(1, 2)));
                 values.at(node).binary(BinaryOp::Greater, &half)?
+            }
+            (Solved::Each(values), _) if self.is_inexact => {
+                values.at(node).widened(matches!(measure, Measure::Probability(..)))
             }
             (Solved::Each(values), _) => values.at(node),
             (Solved::All(best), Measure::Filter(Filter::ArgMin | Filter::ArgMax, value, states)) => {

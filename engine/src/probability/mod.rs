@@ -8,6 +8,7 @@ mod components;
 mod eliminate;
 mod estimate;
 mod exact;
+mod extent;
 mod formula;
 mod iterate;
 mod lifting;
@@ -20,6 +21,7 @@ mod refusal;
 mod rewards;
 mod row;
 mod rows;
+mod scale;
 mod task;
 
 use paramata_model::Direction;
@@ -44,6 +46,11 @@ pub(crate) enum Scheduler {
 }
 
 impl Scheduler {
+    /// The one that keeps a run from its goal, if it has any say.
+    fn hindering(self) -> Scheduler {
+        if self == Scheduler::Uniform { self } else { Scheduler::Aiming(Direction::Min) }
+    }
+
     pub fn opposite(self) -> Scheduler {
         match self {
             Scheduler::Aiming(direction) => Scheduler::Aiming(direction.opposite()),

@@ -1,21 +1,31 @@
 //! Where in a box of parameters a bound is met, by sampling, lifting and splitting.
+//!
+//! Boxes are halved until the share that was asked for has a verdict. A box whose verdict is not proved on its very
+//! edge, where a probability is 0, leaves thin margins. Those get a bounded amount of work afterwards, on a logarithmic
+//! scale, as a rare event may have all its valuations there.
 
 use std::collections::VecDeque;
 
 use paramata_model::{BinaryOp, Direction, Rational, Stop, Value};
 
 use super::Estimate;
-use super::lifting::{Ranges, degrees};
-use super::parametric::{LIFTING, PATIENT, Parametric, Validity, halves, width};
-use crate::answer::{Halt, too_open};
-use crate::{Partition, Quantity, Region, Remedy, parallel};
+use super::iterate::Effort;
+use super::lifting::Ranges;
+use super::parametric::{BRIEF, LIFTING, Parametric, Validity};
+use super::scale::{around, cut, halves, middle, width};
+use crate::answer::Halt;
+use crate::{Partition, Region, parallel};
 
-/// How many boxes are split to tighten each bound on a value.
-const REFINEMENTS: usize = 60;
 /// What a box takes by the time that it is printed.
 const BOX_BYTES: usize = 8192;
 /// The most boxes that are examined at once, and so the most that may turn out not to be needed.
 const MAX_AHEAD: usize = 64;
+/// How many boxes near the ends are examined for each parameter, up to three.
+const END_BOXES: usize = 100;
+/// The rarer verdict is resolved once it has so many times the share of the unknown boxes near the ends.
+const RESOLVED: f64 = 10.0;
+/// How near to an end ranges are cut, unless the bound itself is smaller.
+const FINEST: f64 = 1e-12;
 
 /// That a value meets a bound.
 struct Threshold {
@@ -25,9 +35,24 @@ struct Threshold {
 
 enum Examined {
     Classified(bool),
+    /// The verdict is proved for this part, which lacks some margins.
+    Core(bool, Ranges),
     Invalid,
-    /// With the parameter to split, if there is one, and the verdict in the middle, if the box is valid.
+    /// With the parameter to split, if there is one, and the verdict in the middle, if no probability can be 0.
     Open(Option<usize>, Option<bool>),
+}
+
+/// A partition in the making.
+#[derive(Default)]
+struct Progress {
+    /// Each box with the verdict in the middle of one that it is half of, if no probability can be 0 in that.
+    queue: VecDeque<(Ranges, Option<bool>)>,
+    margins: Vec<Ranges>,
+    regions: Vec<Region>,
+    /// The shares of the whole in which the bound fails and holds, of the invalid boxes, and of the margins.
+    classified: [f64; 2],
+    invalid: f64,
+    marginal: f64,
 }
 
 impl Threshold {
@@ -40,79 +65,187 @@ impl Threshold {
         let is_from_below = matches!(self.op, BinaryOp::Greater | BinaryOp::GreaterOrEqual);
         if is_from_below == verdict { Direction::Min } else { Direction::Max }
     }
+
+    /// A power of ten well below the bound's distance from 0 and from 1.
+    fn finest(&self) -> f64 {
+        let bound = self.bound.bounds().map_or(0.0, |it| it[1]);
+        let distances = [bound, 1.0 - bound].into_iter().filter(|it| *it > 0.0);
+        10f64.powf(distances.map(|it| it / 1e4).fold(FINEST, f64::min).max(1e-280).log10().round())
+    }
 }
 
 impl Parametric<'_> {
     /// Splits the box until `coverage` of its valid part is classified by `value op bound`, which is an inequality.
     pub fn partition(&self, op: BinaryOp, bound: &Value, coverage: f64) -> (Partition, Option<Halt>) {
         let threshold = Threshold { op, bound: Estimate::Exactly(bound.clone()) };
-        let (mut queue, mut regions) = (VecDeque::from([(self.whole.clone(), None)]), Vec::new());
-        let (mut classified, mut invalid) = (0.0, 0.0);
-        let mut search = || {
-            let give_up = || {
-                Halt::Unsupported(
-                    "the rest of the box cannot be classified; ask for less coverage".to_owned(),
-                )
-            };
-            // Boxes are examined ahead, and taken in order, so the result is the same on any number of cores.
-            let mut ahead = Vec::new().into_iter();
-            // The margin makes up for the rounding of the sums.
-            while classified < (coverage + 1e-9).min(1.0 - 1e-12) * (1.0 - invalid) || classified == 0.0 {
-                self.budget.poll_holding((queue.len() + regions.len()) * BOX_BYTES)?;
-                if ahead.len() == 0 {
-                    let count = (regions.len() / 8).clamp(parallel::threads(), MAX_AHEAD);
-                    let boxes: Vec<&(Ranges, _)> = queue.iter().take(count).collect();
-                    ahead = parallel::map(&boxes, |it| self.examine(&it.0, &threshold, it.1)).into_iter();
-                }
-                let examined = ahead.next().ok_or_else(give_up)??;
-                let (ranges, _) = queue.pop_front().ok_or_else(give_up)?;
-                match examined {
-                    Examined::Open(Some(axis), sampled) => {
-                        queue.extend(halves(&ranges, axis).map(|half| (half, sampled)))
-                    }
-                    Examined::Classified(holds) => {
-                        classified += self.share(&ranges);
-                        regions.push(Region { ranges, holds: Some(holds) });
-                    }
-                    Examined::Invalid | Examined::Open(None, _) => {
-                        invalid +=
-                            if matches!(examined, Examined::Invalid) { self.share(&ranges) } else { 0.0 };
-                        regions.push(Region { ranges, holds: None });
-                    }
-                }
-            }
-            Ok(())
-        };
-        let halt = search().err();
-        regions.extend(queue.into_iter().map(|(ranges, _)| Region { ranges, holds: None }));
-        (Partition::new(regions, classified.min(1.0), self.is_shrunk), halt)
+        let mut progress =
+            Progress { queue: [(self.scale.whole.clone(), None)].into(), ..Progress::default() };
+        let mut halt = self.cover(&threshold, coverage, &mut progress).err();
+        if halt.is_none() {
+            halt = self
+                .resolve_ends(&threshold, &mut progress)
+                .err()
+                .filter(|it| *it == Stop::Cancelled)
+                .map(Halt::from);
+        }
+        let Progress { queue, margins, mut regions, classified, .. } = progress;
+        let open = queue.into_iter().map(|(ranges, _)| ranges).chain(margins);
+        regions.extend(open.map(|ranges| Region { ranges, holds: None }));
+        (Partition::new(regions, (classified[0] + classified[1]).min(1.0)), halt)
     }
 
-    /// `inherited` is the verdict in the middle of a valid box that this is half of.
+    fn cover(&self, threshold: &Threshold, coverage: f64, progress: &mut Progress) -> Result<(), Halt> {
+        let give_up = || {
+            Halt::Unsupported("the rest of the box cannot be classified; ask for less coverage".to_owned())
+        };
+        // Boxes are examined ahead, and taken in order, so the result is the same on any number of cores.
+        let mut ahead = Vec::new().into_iter();
+        // The margin makes up for the rounding of the sums.
+        let wanted = (coverage + 1e-9).min(1.0 - 1e-11);
+        while progress.classified.iter().sum::<f64>()
+            < (wanted * (1.0 - progress.invalid)).max(f64::MIN_POSITIVE)
+        {
+            if progress.queue.is_empty() || progress.marginal > (1.0 - wanted) / 2.0 {
+                progress.queue.extend(progress.margins.drain(..).map(|it| (it, None)));
+                progress.marginal = 0.0;
+            }
+            self.budget.poll_holding((progress.queue.len() + progress.regions.len()) * BOX_BYTES)?;
+            if ahead.len() == 0 {
+                let count = (progress.regions.len() / 8).clamp(parallel::threads(), MAX_AHEAD);
+                let boxes: Vec<&(Ranges, _)> = progress.queue.iter().take(count).collect();
+                ahead = parallel::map(&boxes, |it| self.examine(&it.0, threshold, it.1, LIFTING)).into_iter();
+            }
+            let examined = ahead.next().ok_or_else(give_up)??;
+            let (ranges, _) = progress.queue.pop_front().ok_or_else(give_up)?;
+            match examined {
+                Examined::Open(Some(axis), sampled) => {
+                    progress.queue.extend(halves(&ranges, axis).map(|half| (half, sampled)))
+                }
+                examined => self.record(ranges, examined, progress),
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries each margin once. While a verdict is rare beside what is unknown near the ends, all of that is split.
+    fn resolve_ends(&self, threshold: &Threshold, progress: &mut Progress) -> Result<(), Stop> {
+        let is_unresolved = |progress: &Progress, ratio: f64| {
+            let unknown: f64 = progress.margins.iter().map(|it| self.share(it)).sum();
+            progress.classified[0].min(progress.classified[1]) < ratio * unknown
+        };
+        let (near, far): (Vec<_>, Vec<_>) =
+            progress.queue.iter().cloned().partition(|(ranges, _)| self.scale.is_near_end(ranges));
+        let thin = progress.margins.len();
+        progress.margins.extend(near.into_iter().map(|(ranges, _)| ranges));
+        progress.queue = far.into();
+        let is_rare = is_unresolved(progress, 1.0);
+        let (finest, most) = (threshold.finest(), END_BOXES * self.scale.whole.len().min(3));
+        let brief = self.aiding();
+        for _ in 0..if is_rare { most } else { thin.min(most) } {
+            if progress.margins.is_empty() || is_rare && !is_unresolved(progress, RESOLVED) {
+                break;
+            }
+            let examined = brief.examine(&progress.margins[0], threshold, None, BRIEF)?;
+            let ranges = progress.margins.remove(0);
+            let place =
+                matches!(examined, Examined::Open(..) if is_rare).then(|| self.finer_cut(&ranges, finest));
+            match place.flatten() {
+                Some((axis, at)) => progress.margins.extend(cut(&ranges, axis, &at)),
+                None => self.record(ranges, examined, progress),
+            }
+        }
+        Ok(())
+    }
+
+    /// Where to cut a box near an end: along the parameter whose size is least certain in it.
+    fn finer_cut(&self, ranges: &Ranges, finest: f64) -> Option<(usize, Rational)> {
+        let spread = |axis: usize| {
+            let decades = self.scale.decades(axis, &ranges[axis], finest);
+            decades.unwrap_or(width(&ranges[axis]) / width(&self.scale.whole[axis]))
+        };
+        // A verdict that changes only at an end is no clearer from cuts along the other parameters.
+        let is_spent =
+            |axis: usize| self.scale.decades(axis, &ranges[axis], finest).is_some_and(|it| it < 1e-6);
+        if (0..ranges.len()).any(is_spent) {
+            return None;
+        }
+        let near = (0..ranges.len()).filter(|it| self.scale.decades(*it, &ranges[*it], finest).is_some());
+        let axis = near.chain(self.axes.iter().copied()).max_by(|a, b| spread(*a).total_cmp(&spread(*b)))?;
+        let range = &ranges[axis];
+        Some((axis, self.scale.geometric_middle(axis, range, finest).unwrap_or_else(|| middle(range))))
+    }
+
+    fn record(&self, ranges: Ranges, examined: Examined, progress: &mut Progress) {
+        let (holds, ranges) = match examined {
+            Examined::Classified(holds) => (Some(holds), ranges),
+            Examined::Core(holds, core) => {
+                progress.marginal += self.share(&ranges) - self.share(&core);
+                progress.margins.extend(around(&ranges, &core));
+                (Some(holds), core)
+            }
+            Examined::Invalid => {
+                progress.invalid += self.share(&ranges);
+                (None, ranges)
+            }
+            Examined::Open(..) => (None, ranges),
+        };
+        holds.into_iter().for_each(|holds| progress.classified[usize::from(holds)] += self.share(&ranges));
+        progress.regions.push(Region { ranges, holds });
+    }
+
     fn examine(
         &self,
         ranges: &Ranges,
         threshold: &Threshold,
         inherited: Option<bool>,
+        effort: Effort,
     ) -> Result<Examined, Stop> {
-        match if inherited.is_some() { Validity::All } else { self.validity(ranges)? } {
-            Validity::All => {}
+        let is_interior = inherited.is_some() && self.scale.inside(ranges).as_ref() == Some(ranges);
+        let blamed = match if is_interior { Validity::Positive } else { self.validity(ranges)? } {
+            Validity::Positive => return self.examine_interior(ranges, threshold, inherited, effort),
             Validity::None => return Ok(Examined::Invalid),
             Validity::Mixed(index) => {
-                let blamed =
-                    self.polynomials().filter(|it| it.0 == index).flat_map(|it| degrees(it.1).into_keys());
-                return Ok(Examined::Open(self.widest(ranges, blamed), None));
+                return Ok(Examined::Open(self.widest(ranges, self.parameters_of(index)), None));
+            }
+            Validity::Vanishing(index) => index,
+        };
+        let holds_on_edge = |verdict: bool| {
+            let values = self.lifted_to_edge(ranges, threshold.side(verdict))?;
+            Ok::<_, Stop>(values.is_some_and(|values| proves(&values, threshold, verdict)))
+        };
+        let core = self.scale.inside(ranges).filter(|core| core != ranges);
+        if let Some(core) = core
+            && (inherited.is_some() || self.validity(&core)? == Validity::Positive)
+        {
+            return Ok(match self.examine_interior(&core, threshold, inherited, effort)? {
+                Examined::Classified(verdict) if !holds_on_edge(verdict)? => Examined::Core(verdict, core),
+                examined => examined,
+            });
+        }
+        for verdict in [true, false] {
+            if holds_on_edge(verdict)? {
+                return Ok(Examined::Classified(verdict));
             }
         }
+        let others = self.axes.iter().copied().filter(|_| self.decides_edges);
+        Ok(Examined::Open(self.widest(ranges, self.parameters_of(blamed).chain(others)), None))
+    }
+
+    /// For a box in which every probability is positive.
+    fn examine_interior(
+        &self,
+        ranges: &Ranges,
+        threshold: &Threshold,
+        inherited: Option<bool>,
+        effort: Effort,
+    ) -> Result<Examined, Stop> {
         let sampled = self.sample(ranges)?.and_then(|value| threshold.is_met(&value));
         // The parent's sample lies on this box's edge. A sample is of the first initial state, and another may fail.
         let is_possible = |verdict: &bool| {
             ![sampled, inherited].contains(&Some(!verdict)) || !verdict && self.graph.initial().len() > 1
         };
         for verdict in [true, false].into_iter().filter(is_possible) {
-            let values = self.lifted(ranges, threshold.side(verdict), LIFTING)?;
-            let agreeing = values.iter().filter(|it| threshold.is_met(it) == Some(verdict)).count();
-            if agreeing == values.len() || !verdict && agreeing > 0 {
+            if proves(&self.lifted(ranges, threshold.side(verdict), effort)?, threshold, verdict) {
                 return Ok(Examined::Classified(verdict));
             }
         }
@@ -120,42 +253,13 @@ impl Parametric<'_> {
     }
 
     fn share(&self, ranges: &[[Rational; 2]]) -> f64 {
-        ranges
-            .iter()
-            .zip(&self.whole)
-            .filter(|(_, all)| all[0] < all[1])
-            .map(|(it, all)| width(it) / width(all))
-            .product()
+        let pairs = ranges.iter().zip(&self.scale.whole).filter(|(_, all)| all[0] < all[1]);
+        pairs.map(|(it, all)| width(it) / width(all)).product()
     }
+}
 
-    /// Bounds on the value over the box, and what kept them from being tightened. The part that sets each is split.
-    pub fn range(&self) -> Result<(Quantity, Option<Stop>), Halt> {
-        if self.validity(&self.whole)? != Validity::All {
-            return Err(too_open("some valuations make a probability 0 or less", Remedy::Ranges));
-        }
-        let bound =
-            |ranges: Ranges, side| Ok::<_, Stop>((self.outermost(&ranges, side, LIFTING)?, ranges, side));
-        let mut sides = [
-            vec![bound(self.whole.clone(), Direction::Min)?],
-            vec![bound(self.whole.clone(), Direction::Max)?],
-        ];
-        let mut tighten = || {
-            for round in 0..2 * REFINEMENTS {
-                let parts = &mut sides[round % 2];
-                let (outer, ranges, side) = parts[0].clone();
-                let Some(axis) = self.axis(&ranges, side)? else { continue };
-                let [a, b] = halves(&ranges, axis).map(|half| bound(half, side));
-                parts.splice(..1, [a?, b?].map(|(own, ranges, side)| (own.max(outer), ranges, side)));
-                parts.sort_by(|a, b| a.0.total_cmp(&b.0));
-            }
-            // A reward that converges slowly has no upper bound so far, which must not pass for an infinite one.
-            for (outer, ranges, side) in sides[1].iter_mut().filter(|it| it.0.is_infinite()) {
-                *outer = self.outermost(ranges, *side, PATIENT)?;
-            }
-            Ok(())
-        };
-        let stop = tighten().err();
-        let [lower, upper] = sides.map(|parts| parts.iter().map(|it| it.0).fold(f64::INFINITY, f64::min));
-        Ok((Quantity { is_shrunk: self.is_shrunk, ..Quantity::new([lower, -upper], false) }, stop))
-    }
+/// A bound must hold in every initial state, and fails if it does in one.
+fn proves(values: &[Estimate], threshold: &Threshold, verdict: bool) -> bool {
+    let agreeing = values.iter().filter(|it| threshold.is_met(it) == Some(verdict)).count();
+    agreeing == values.len() || !verdict && agreeing > 0
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use paramata_model::{Budget, Rational, Stop, Value};
+use paramata_model::{Budget, Direction, Rational, Stop, Value};
 
 use super::eliminate::affordable;
 use super::exact::solve_exactly;
@@ -36,7 +36,15 @@ pub(crate) struct Task {
 
 enum Start {
     Given(Vec<Rational>),
-    Solved(Plan),
+    Solved(Plan, Target),
+}
+
+/// What a plan was made for.
+struct Target {
+    goal: Vec<bool>,
+    /// For a probability, the nodes that a path may pass through.
+    through: Option<Vec<bool>>,
+    roots: Range<Node>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,8 +94,10 @@ impl Task {
         roots: Range<Node>,
         budget: &Budget,
     ) -> Result<Task, Stop> {
-        let plan = Plan::probability(Process { graph, rows, scheduler }, goal, through, roots, budget)?;
-        Ok(Task::new(scheduler, Start::Solved(plan), true))
+        let plan =
+            Plan::probability(Process { graph, rows, scheduler }, goal, through, roots.clone(), budget)?;
+        let target = Target { goal: goal.to_vec(), through: Some(through.to_vec()), roots };
+        Ok(Task::new(scheduler, Start::Solved(plan, target), true))
     }
 
     /// The expected earnings before the goal. Only the roots get values.
@@ -102,8 +112,9 @@ impl Task {
             let reason = "an expected reward to a target needs every interval's lower bound to be positive";
             return Err(Halt::Unsupported(reason.to_owned()));
         }
-        let plan = Plan::reward(Process { graph, rows, scheduler }, goal, &earnings, roots, budget)?;
-        Ok(Task { earnings, ..Task::new(scheduler, Start::Solved(plan), false) })
+        let plan = Plan::reward(Process { graph, rows, scheduler }, goal, &earnings, roots.clone(), budget)?;
+        let target = Target { goal: goal.to_vec(), through: None, roots };
+        Ok(Task { earnings, ..Task::new(scheduler, Start::Solved(plan, target), false) })
     }
 
     /// The expectation of what some steps earn, plus the `last` value of the node where they end.
@@ -130,7 +141,7 @@ impl Task {
     /// The numbers of the moves whose probabilities can matter.
     pub(super) fn moves(&self, graph: &Graph) -> Vec<usize> {
         match &self.start {
-            Start::Solved(plan) if self.phases.is_empty() => plan.all_moves().collect(),
+            Start::Solved(plan, _) if self.phases.is_empty() => plan.all_moves().collect(),
             _ => graph.expanded().flat_map(|node| graph.move_range(node)).collect(),
         }
     }
@@ -149,7 +160,7 @@ impl Task {
         budget.poll_holding(NODE_BYTES * graph.len())?;
         let (values, infinite) = match &self.start {
             Start::Given(values) => (values.clone(), Vec::new()),
-            Start::Solved(plan) => (
+            Start::Solved(plan, _) => (
                 solve_exactly(process, plan, &self.earnings, budget)?,
                 plan.known.iter().map(|it| *it == Known::Infinite).collect(),
             ),
@@ -166,11 +177,51 @@ impl Task {
         effort: Effort,
         budget: &Budget,
     ) -> Result<Values, Stop> {
-        let process = Process { graph, rows, scheduler: self.scheduler };
+        self.enclose_by(None, Process { graph, rows, scheduler: self.scheduler }, effort, budget)
+    }
+
+    /// The same for rows that may leave out outcomes of the supports, as a player of this direction picks them. A reward
+    /// is not solved if any choices can miss its goal.
+    pub(super) fn enclose_loosely(
+        &self,
+        graph: &Graph,
+        rows: impl Fn(Direction) -> Result<Rows, Stop>,
+        direction: Direction,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Result<Option<Values>, Stop> {
+        let process = Process { graph, rows: &rows(direction)?, scheduler: self.scheduler };
+        let plan = match &self.start {
+            Start::Given(_) => None,
+            Start::Solved(_, Target { goal, through: Some(through), roots }) => {
+                Some(Plan::probability(process, goal, through, roots.clone(), budget)?)
+            }
+            Start::Solved(_, Target { goal, roots, .. }) => {
+                let worst =
+                    Process { graph, rows: &rows(Direction::Min)?, scheduler: self.scheduler.hindering() };
+                let sure = worst.surely(goal, &vec![true; goal.len()], budget)?.has;
+                if roots.clone().any(|root| !sure[root as usize]) {
+                    return Ok(None);
+                }
+                None
+            }
+        };
+        self.enclose_by(plan.as_ref(), process, effort, budget).map(Some)
+    }
+
+    /// `plan` takes the place of the task's own.
+    fn enclose_by(
+        &self,
+        plan: Option<&Plan>,
+        process: Process<'_>,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Result<Values, Stop> {
+        let Process { graph, rows, .. } = process;
         budget.poll_holding(NODE_BYTES * graph.len())?;
         let (values, shortfall) = match &self.start {
             Start::Given(values) => (values.iter().map(Enclosure::of).collect(), None),
-            Start::Solved(plan) => iterate(process, plan, &self.earnings, effort, budget),
+            Start::Solved(own, _) => iterate(process, plan.unwrap_or(own), &self.earnings, effort, budget),
         };
         let values = self.take_steps(process, values, 1024, |_| budget.poll())?;
         Ok(self.values(Numbers::Enclosed(values), rows, shortfall))

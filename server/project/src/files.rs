@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::ops::Bound;
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
@@ -107,26 +107,6 @@ impl Files for Disk {
 
     fn canonical(&self, path: &Path) -> Option<PathBuf> {
         path.canonicalize().ok()
-    }
-}
-
-impl Disk {
-    /// Writes a file, which at every moment has either its old or its new content. A link to it stays a link.
-    pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-        if !path.exists() {
-            return std::fs::write(path, bytes);
-        }
-        let path = path.canonicalize()?;
-        let permissions = path.metadata()?.permissions();
-        if permissions.readonly() {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-        draft.write_all(bytes)?;
-        draft.as_file().set_permissions(permissions)?;
-        draft.as_file().sync_all()?;
-        draft.persist(&path)?;
-        Ok(())
     }
 }
 

@@ -9,6 +9,7 @@ use paramata_syntax::Bindings;
 use serde_json::{Map, Value, json};
 
 use crate::files::{Disk, Files, describe, folder_of};
+use crate::saving::save;
 
 pub const SETTINGS_FILE: &str = "paramata.json";
 
@@ -59,7 +60,7 @@ impl Kept {
             let plain = serde_json::from_str(&written).ok().filter(|it: &Value| !it.is_f64());
             own.insert(name.to_owned(), plain.unwrap_or(written.into()));
         }
-        Disk::replace(&self.path, format!("{content:#}\n").as_bytes())
+        save(&self.path, format!("{content:#}\n").as_bytes(), None)
     }
 
     fn key(&self, files: &dyn Files, file: &Path) -> String {

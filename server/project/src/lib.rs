@@ -41,6 +41,8 @@ pub mod pictures;
 #[doc(hidden)]
 pub mod pipeline;
 #[doc(hidden)]
+pub mod saving;
+#[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod workspace;

@@ -1,12 +1,10 @@
 //! `paramata check`.
 
-use std::io::{IsTerminal, Write};
-
 use paramata_project::batch::{Checked, check, json};
-use paramata_project::source::printable;
 use paramata_syntax::Diagnostic;
 use serde_json::Value;
 
+use super::output::{print, report, show_progress, tell};
 use super::{CheckOptions, Exit, Format, sarif, text};
 
 pub(super) fn run(options: &CheckOptions) -> Result<Exit, String> {
@@ -21,10 +19,10 @@ pub(super) fn run(options: &CheckOptions) -> Result<Exit, String> {
     }
     output.finish()?;
     if options.require_answers && unanswered > 0 {
-        eprintln!(
+        tell(&format!(
             "paramata: {} no complete answer, which `--require-answers` asks for",
             text::have(unanswered, "question")
-        );
+        ));
         exit = Exit::Findings;
     }
     Ok(exit)
@@ -48,7 +46,7 @@ impl Output<'_> {
         match self.options.format {
             Format::Text if self.options.quiet => {
                 let is_fatal = |it: &Diagnostic| it.severity <= self.options.fatal();
-                text::diagnostics(checked, is_fatal).inspect(|shown| eprintln!("{shown}\n"));
+                text::diagnostics(checked, is_fatal).inspect(|shown| report(&format!("{shown}\n")));
                 self.answers.extend(text::answers(checked));
             }
             Format::Text => print(&text::entry(checked, &mut self.tally))?,
@@ -71,23 +69,5 @@ impl Output<'_> {
             Format::Json => print(&format!("{:#}\n", json::document(self.entries))),
             Format::Sarif => print(&format!("{:#}\n", sarif::document(self.entries))),
         }
-    }
-}
-
-/// A reader that has seen enough, such as `head`, is no failure.
-pub(super) fn print(text: &str) -> Result<(), String> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot write the output: {error}"))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Replaces the line of progress, on a terminal only.
-pub(super) fn show_progress(message: &str) {
-    if std::io::stderr().is_terminal() {
-        // Wrapping is off while the line is written, so that one line is all there is to erase.
-        eprint!("\r\x1b[K\x1b[?7l{}\x1b[?7h", printable(message));
     }
 }

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use paramata_project::batch;
-use paramata_project::source::printable;
-use paramata_syntax::Diagnostic;
+use paramata_syntax::{Diagnostic, Language};
 
-use super::{CheckOptions, Exit, check, text};
+use super::{CheckOptions, Exit, output, text};
 
 #[derive(Args)]
 #[command(mut_args = |it: clap::Arg| {
@@ -54,7 +53,7 @@ pub(super) fn run(mut options: ExportOptions) -> Result<Exit, String> {
         &|_| {},
     );
     if let Some(errors) = text::diagnostics(&checked, Diagnostic::is_error) {
-        eprintln!("{errors}");
+        output::report(&errors);
         return Ok(Exit::Findings);
     }
     let subject = &checked.subject;
@@ -65,17 +64,18 @@ pub(super) fn run(mut options: ExportOptions) -> Result<Exit, String> {
         Target::Dot => batch::Target::Dot { draws_states: options.states },
     };
     let written = batch::export(subject, model, target, &options.check.for_library())
-        .map_err(|reason| printable(&format!("cannot export: {reason}")))?;
+        .map_err(|reason| format!("cannot export: {reason}"))?;
     match &options.output {
-        None => check::print(&written.text)?,
-        Some(path)
-            if path.canonicalize().is_ok_and(|it| Some(it) == model.file.source.path.canonicalize().ok()) =>
-        {
-            return Err(format!("{} is the model itself; name another file", path.display()));
+        None => output::print(&written.text)?,
+        Some(path) => {
+            let language = match options.to {
+                Target::Prism => Some(Language::Prism),
+                Target::Jani => Some(Language::Jani),
+                Target::Dot => None,
+            };
+            output::write(path, &written.text, language, (subject, &options.check))?;
         }
-        Some(path) => std::fs::write(path, &written.text)
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))?,
     }
-    written.notes.iter().for_each(|note| eprintln!("note: {}", printable(note)));
+    written.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
     Ok(Exit::Clean)
 }

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use clap::Args;
 use paramata_project::batch::{our_files, unreadable};
 use paramata_project::files::{Disk, Files, describe};
+use paramata_project::saving::save;
 use paramata_project::source::{Source, decode, encode_like, printable};
 use paramata_project::workspace::Workspace;
 use paramata_syntax::{Language, editing};
 
 use super::Exit;
-use super::check::print;
+use super::output::{print, tell, uninterrupted};
 
 #[derive(Args)]
 pub(super) struct FormatOptions {
@@ -48,7 +49,7 @@ pub(super) fn run(options: &FormatOptions) -> Result<Exit, String> {
 }
 
 fn format_file(path: &Path, options: &FormatOptions) -> Result<Exit, String> {
-    let shown = path.display();
+    let shown = printable(&path.to_string_lossy());
     let bytes = Disk.read(path).map_err(unreadable(path))?;
     let language = Language::of_path(path).ok_or_else(|| format!("cannot tell the language of {shown}"))?;
     let text = decode(&bytes);
@@ -56,24 +57,24 @@ fn format_file(path: &Path, options: &FormatOptions) -> Result<Exit, String> {
         Ok(formatted) if formatted == text => return Ok(Exit::Clean),
         Ok(formatted) if encode_like(&bytes, &text) == bytes => formatted,
         Ok(_) => {
-            eprintln!("{shown}: not formatted: some of its bytes are no text in its encoding");
+            tell(&format!("{shown}: not formatted: some of its bytes are no text in its encoding"));
             return Ok(Exit::Findings);
         }
         Err(error) => {
             let place = Source::new(path.to_owned(), language, text.into()).place(error.span.start);
-            eprintln!(
+            tell(&format!(
                 "{shown}:{}:{}: not formatted: {}",
                 place.line + 1,
                 place.column + 1,
-                printable(&error.message)
-            );
+                error.message
+            ));
             return Ok(Exit::Findings);
         }
     };
     if options.check {
         return print(&format!("{shown}\n")).map(|()| Exit::Findings);
     }
-    Disk::replace(path, &encode_like(&bytes, &formatted))
+    uninterrupted(|| save(path, &encode_like(&bytes, &formatted), Some(&bytes)))
         .map_err(|error| format!("cannot write {shown}: {}", describe(&error)))?;
     Ok(Exit::Clean)
 }

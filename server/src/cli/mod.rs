@@ -3,6 +3,7 @@
 mod check;
 mod export;
 mod format;
+mod output;
 mod plot;
 mod sarif;
 mod test;
@@ -18,6 +19,8 @@ use paramata_project::Options;
 use paramata_project::batch::Inputs;
 use paramata_project::files::Disk;
 use paramata_syntax::Severity;
+
+pub use output::tell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
@@ -42,6 +45,9 @@ enum Command {
         /// Accepted because editors pass it; there is no other transport
         #[arg(long)]
         stdio: bool,
+        /// The editor's process; the server ends when that does
+        #[arg(long = "clientProcessId", value_name = "ID")]
+        client_process: Option<i32>,
     },
     /// Print the diagnostics and answers for models
     Check(CheckOptions),
@@ -159,7 +165,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
 
 pub fn run() -> Exit {
     let outcome = match Arguments::parse().command {
-        Command::Lsp { stdio: _ } => Ok(crate::lsp::serve()),
+        Command::Lsp { stdio: _, client_process } => Ok(crate::lsp::serve(client_process)),
         Command::Check(options) => check::run(&options),
         Command::Test(options) => test::run(&options),
         Command::Export(options) => export::run(options),
@@ -168,11 +174,11 @@ pub fn run() -> Exit {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "paramata", &mut script);
-            check::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Clean)
+            output::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Clean)
         }
     };
     outcome.unwrap_or_else(|message| {
-        eprintln!("paramata: {message}");
+        tell(&format!("paramata: {message}"));
         Exit::BadUsage
     })
 }

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use paramata_project::pipeline::{Outcome, Question, reason};
-use paramata_project::source::printable;
 use paramata_project::{batch, pictures};
 
-use super::{CheckOptions, Exit, check};
+use super::{CheckOptions, Exit, output};
 
 #[derive(Args)]
 pub(super) struct PlotOptions {
@@ -23,7 +22,7 @@ pub(super) struct PlotOptions {
 
 pub(super) fn run(options: &PlotOptions) -> Result<Exit, String> {
     let subject = options.check.inputs()?.only_subject("a plot")?;
-    let checked = batch::check(subject, &options.check.for_library(), &check::show_progress);
+    let checked = batch::check(subject, &options.check.for_library(), &output::show_progress);
     let model = checked.subject.model.as_ref().map_err(|unpaired| unpaired.message.clone())?;
     if let Some(obstacle) = &model.compiled.obstacle {
         return Err(format!("nothing to draw: {obstacle}"));
@@ -50,8 +49,7 @@ pub(super) fn run(options: &PlotOptions) -> Result<Exit, String> {
         )
     })?;
     let title = outcome.title();
-    std::fs::write(&options.output, svg)
-        .map_err(|error| format!("cannot write {}: {error}", options.output.display()))?;
-    eprintln!("{}", printable(&format!("{title}: {}", outcome.summary(parameters))));
+    output::write(&options.output, &svg, None, (&checked.subject, &options.check))?;
+    output::tell(&format!("{title}: {}", outcome.summary(parameters)));
     Ok(Exit::Clean)
 }

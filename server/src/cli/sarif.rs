@@ -48,9 +48,10 @@ pub(super) fn results(checked: &Checked) -> impl Iterator<Item = Value> {
     })
 }
 
-/// The format reads `[text](target)` as a link, which a step such as `[send] (s=1)` must not become.
+/// The format reads `[text](target)` as a link, which a step such as `[send] (s=1)` must not become. It reads
+/// `{0}` as a placeholder, so braces are doubled.
 fn plain(message: &str) -> Value {
-    json!({"text": message.replace("](", "] (")})
+    json!({"text": message.replace("](", "] (").replace('{', "{{").replace('}', "}}")})
 }
 
 fn location(source: &Source, span: Span) -> Value {
@@ -68,5 +69,8 @@ fn uri(source: &Source) -> String {
     let (Ok(file), Ok(folder)) = (file, Url::from_directory_path(&here)) else {
         return source.path.display().to_string();
     };
-    file.as_str().strip_prefix(folder.as_str()).unwrap_or(file.as_str()).to_owned()
+    // What stands before a colon in a relative reference would be taken for a scheme.
+    file.as_str()
+        .strip_prefix(folder.as_str())
+        .map_or(file.to_string(), |relative| relative.replace(':', "%3A"))
 }

@@ -12,7 +12,8 @@ use paramata_project::workspace::File;
 use paramata_syntax::db::SourceFile;
 use paramata_syntax::{Bindings, Code, Diagnostic, MAX_RECORDED_RUNS};
 
-use super::check::{Output, print, show_progress};
+use super::check::Output;
+use super::output::{print, show_progress, tell, uninterrupted};
 use super::{CheckOptions, Exit, Format, text};
 
 /// The most characters of a question, an expectation or an answer on one line.
@@ -55,7 +56,7 @@ pub(super) fn run(options: &TestOptions) -> Result<Exit, String> {
         }
         let (runs, is_cut) = runs(&whole, asks_all);
         if is_cut {
-            eprintln!("note: only the first {MAX_RECORDED_RUNS} runs of an `.args` file are tested");
+            tell(&format!("note: only the first {MAX_RECORDED_RUNS} runs of an `.args` file are tested"));
         }
         for run in runs {
             let files: Vec<File> =
@@ -84,7 +85,7 @@ pub(super) fn run(options: &TestOptions) -> Result<Exit, String> {
             if check.format == Format::Text { print(&lines)? } else { output.add(&checked)? }
         }
     }
-    updates.write()?;
+    uninterrupted(|| updates.write())?;
     if check.format == Format::Text {
         print(&tally.summary())?
     } else {

@@ -102,7 +102,7 @@ fn diagnostic(Located { source, item }: &Located<Diagnostic>, checked: &Checked)
     let range = (item.span.start as usize - source.line(first).0).min(excerpt.len())..excerpt.len() - after;
 
     let mut lines = item.message.lines();
-    let path = source.path.to_string_lossy();
+    let path = printable(&source.path.to_string_lossy());
     let snippet = Snippet::source(&excerpt)
         .line_start(first + 1)
         .path(&*path)
@@ -113,7 +113,7 @@ fn diagnostic(Located { source, item }: &Located<Diagnostic>, checked: &Checked)
         let home = checked.subject.source_at(related.home, source);
         format!("{}: {}:{}", related.message, home.path.display(), home.place(related.span.start).line + 1)
     });
-    let title = level.primary_title(lines.next().unwrap_or_default()).id(item.code.name());
+    let title = level.primary_title(printable(lines.next().unwrap_or_default())).id(item.code.name());
     let notes =
         lines.map(str::to_owned).chain(related).map(|note| Level::NOTE.no_name().message(printable(&note)));
     let fix = item

@@ -9,6 +9,8 @@ pub(super) struct Abilities {
     pub watches_files: bool,
     pub renders_markdown: bool,
     pub refreshes_lenses: bool,
+    pub refreshes_tokens: bool,
+    pub shows_related: bool,
     pub shows_documents: bool,
     pub nests_symbols: bool,
     pub takes_snippets: bool,
@@ -36,8 +38,11 @@ impl Abilities {
             document.and_then(|it| it.code_action.as_ref()?.code_action_literal_support.as_ref());
         Abilities {
             prepares_renames: document.and_then(|it| it.rename.as_ref()?.prepare_support) == Some(true),
-            needs_fix_commands: action_literals.is_none()
-                && workspace.and_then(|it| it.apply_edit) == Some(true),
+            needs_fix_commands: action_literals.is_none(),
+            shows_related: document.and_then(|it| it.publish_diagnostics.as_ref()?.related_information)
+                == Some(true),
+            refreshes_tokens: workspace.and_then(|it| it.semantic_tokens.as_ref()?.refresh_support)
+                == Some(true),
             takes_offsets: signature.and_then(|it| it.parameter_information.as_ref()?.label_offset_support)
                 == Some(true),
             knows_later_kinds: [
@@ -67,7 +72,8 @@ impl Abilities {
             watches_files: workspace
                 .and_then(|it| it.did_change_watched_files.as_ref()?.dynamic_registration)
                 == Some(true),
-            renders_markdown: hover_formats.is_some_and(|formats| formats.contains(&MarkupKind::Markdown)),
+            renders_markdown: hover_formats
+                .is_some_and(|formats| formats.first() == Some(&MarkupKind::Markdown)),
         }
     }
 }

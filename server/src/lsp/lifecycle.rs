@@ -10,8 +10,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
+use serde_json::Value;
+use serde_path_to_error::Segment;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Request, Response};
+use tower_lsp::lsp_types::InitializeParams;
 use tower_lsp::{ExitedError, LspService};
 use tower_service::Service;
 
@@ -21,6 +24,9 @@ use crate::cli::Exit;
 
 /// Time for the reply to `shutdown` to be written, should `exit` follow without waiting for it.
 const LAST_WORDS: Duration = Duration::from_millis(50);
+
+/// Each value that is ignored costs a pass over the parameters.
+const MAX_IGNORED: usize = 200;
 
 pub(super) struct Lifecycle {
     service: LspService<Backend>,
@@ -46,8 +52,13 @@ impl Ending {
 
     /// Ends the process once another has ended. One that is not there to begin with may just be out of sight, as the
     /// editor is from inside a container.
+    pub fn follow(&self, process: i32) {
+        #[cfg(unix)]
+        tokio::spawn(self.clone().outlive(process));
+    }
+
     #[cfg(unix)]
-    async fn follow(self, process: i32) {
+    async fn outlive(self, process: i32) {
         use rustix::process::{Pid, test_kill_process};
         let is_there = || Pid::from_raw(process).is_some_and(|it| test_kill_process(it).is_ok());
         if process > 0 && is_there() {
@@ -65,10 +76,15 @@ impl Lifecycle {
     }
 
     fn initialize(&mut self, request: Request) -> <Self as Service<Request>>::Future {
-        #[cfg(unix)]
         if let Some(process) = request.params().and_then(|it| it["processId"].as_i64()?.try_into().ok()) {
-            tokio::spawn(self.ending.clone().follow(process));
+            self.ending.follow(process);
         }
+        let request = match request.into_parts() {
+            (method, Some(id), Some(params)) => {
+                Request::build(method).id(id).params(understood(params)).finish()
+            }
+            (method, id, _) => Request::build(method).id(id.unwrap_or_default()).finish(),
+        };
         let ((started, starting), response) = (oneshot::channel(), self.service.call(request));
         self.starting = Some(starting);
         Box::pin(async move {
@@ -77,6 +93,31 @@ impl Lifecycle {
             Ok(response)
         })
     }
+}
+
+/// The parameters of `initialize` without what a later version of the protocol may have added, such as a new value of
+/// an enumeration. The protocol wants that ignored.
+fn understood(mut params: Value) -> Value {
+    for _ in 0..MAX_IGNORED {
+        let Err(error) = serde_path_to_error::deserialize::<_, InitializeParams>(&params) else { break };
+        let steps: Vec<&Segment> = error
+            .path()
+            .iter()
+            .take_while(|it| matches!(it, Segment::Map { .. } | Segment::Seq { .. }))
+            .collect();
+        let Some((last, before)) = steps.split_last() else { break };
+        let parent = before.iter().try_fold(&mut params, |value, step| match step {
+            Segment::Map { key } => value.get_mut(key),
+            Segment::Seq { index } => value.get_mut(index),
+            _ => None,
+        });
+        match (parent, last) {
+            (Some(Value::Object(members)), Segment::Map { key }) => _ = members.remove(key),
+            (Some(Value::Array(items)), Segment::Seq { index }) => _ = items.remove(*index),
+            _ => break,
+        }
+    }
+    params
 }
 
 impl Service<Request> for Lifecycle {

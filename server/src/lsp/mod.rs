@@ -29,7 +29,7 @@ mod writing;
 use paramata_syntax::limits::STACK_BYTES;
 use tower_lsp::{LspService, Server};
 
-use crate::cli::Exit;
+use crate::cli::{Exit, tell};
 use backend::Backend;
 use lifecycle::{Ending, Lifecycle};
 
@@ -37,13 +37,13 @@ use lifecycle::{Ending, Lifecycle};
 const CONCURRENT_HANDLERS: usize = 64;
 
 /// Serves one client on standard input and output.
-pub fn serve() -> Exit {
+pub fn serve(client_process: Option<i32>) -> Exit {
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(1)
         .thread_stack_size(STACK_BYTES)
         .enable_time()
         .build();
-    let Ok(runtime) = runtime.inspect_err(|error| eprintln!("paramata: cannot start: {error}")) else {
+    let Ok(runtime) = runtime.inspect_err(|error| tell(&format!("paramata: cannot start: {error}"))) else {
         return Exit::OurFault;
     };
     let exit = runtime.block_on(async {
@@ -53,7 +53,9 @@ pub fn serve() -> Exit {
             .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
             .finish();
         let (ending, (output, mut written)) = (Ending::default(), tokio::io::duplex(transport::BUFFER_BYTES));
-        let server = Server::new(transport::input(), output, socket).concurrency_level(CONCURRENT_HANDLERS);
+        client_process.into_iter().for_each(|process| ending.follow(process));
+        let server = Server::new(transport::input(), output, transport::Socket(socket))
+            .concurrency_level(CONCURRENT_HANDLERS);
         let write = async {
             if tokio::io::copy(&mut written, &mut tokio::io::stdout()).await.is_err() {
                 ending.now();

@@ -105,6 +105,13 @@ impl Outbox {
         }
     }
 
+    pub fn refresh_tokens(&self) {
+        let client = self.client.clone();
+        if self.abilities.refreshes_tokens {
+            self.runtime.spawn(async move { client.semantic_tokens_refresh().await });
+        }
+    }
+
     pub fn tell(&self, message: String) {
         let client = self.client.clone();
         self.runtime.spawn(async move { client.show_message(MessageType::INFO, message).await });

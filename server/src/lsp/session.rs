@@ -226,6 +226,7 @@ impl Session {
         self.scheduler.plan(&subjects, &self.outbox);
 
         let (mut hints_changed, mut lenses_changed, mut fresh) = (false, false, Publication::default());
+        let mut tokens_changed = false;
         for (index, (file, subject)) in files.into_iter().zip(subjects).enumerate() {
             let mut report = Report::new(&subject, Some(self.scheduler.results(&subject)));
             if self.outbox.abilities.fades_names {
@@ -248,6 +249,9 @@ impl Session {
             hints_changed |=
                 document.view.as_ref().is_some_and(|old| old.hints != hints || old.labels != labels);
             lenses_changed |= document.view.as_ref().is_some_and(|old| old.lenses != lenses);
+            // An edit of another file may change what the names in this one are.
+            tokens_changed |=
+                document.view.as_ref().is_some_and(|old| !declares_alike(&old.subject, &subject));
             document.view = Some(View { file, subject, diagnostics, hints, labels, lenses, outcomes });
         }
         self.published.replace(fresh, &self.outbox);
@@ -256,6 +260,9 @@ impl Session {
         }
         if lenses_changed {
             self.outbox.refresh_lenses();
+        }
+        if tokens_changed {
+            self.outbox.refresh_tokens();
         }
         self.outbox.status(self.scheduler.activity());
     }
@@ -278,6 +285,14 @@ impl Session {
         label.extend(model.map(|it| format!("{SEPARATOR}{}", file_name(&it.file.source.path))));
         label
     }
+}
+
+/// Whether the models of two subjects have the same names, of the same kinds.
+fn declares_alike(old: &Subject, new: &Subject) -> bool {
+    let [old, new] =
+        [old, new].map(|it| it.model.as_ref().map_or(&[][..], |it| &it.compiled.facts.symbols.declared));
+    std::ptr::eq(old, new)
+        || old.iter().map(|it| (&it.name, it.kind)).eq(new.iter().map(|it| (&it.name, it.kind)))
 }
 
 fn in_file<T>(items: Vec<Located<T>>, file: &File) -> Vec<T> {

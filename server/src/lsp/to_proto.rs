@@ -47,10 +47,11 @@ pub(super) fn diagnostic(
     source: &Source,
     diagnostic: &Diagnostic,
 ) -> lsp::Diagnostic {
-    let related = diagnostic.related.iter().filter_map(|related| {
-        let location = location(session, subject.source_at(related.home, source), related.span)?;
-        Some(lsp::DiagnosticRelatedInformation { location, message: related.message.clone() })
-    });
+    let related =
+        diagnostic.related.iter().filter(|_| session.outbox.abilities.shows_related).filter_map(|related| {
+            let location = location(session, subject.source_at(related.home, source), related.span)?;
+            Some(lsp::DiagnosticRelatedInformation { location, message: related.message.clone() })
+        });
     lsp::Diagnostic {
         range: range(source, diagnostic.span),
         severity: Some(match diagnostic.severity {

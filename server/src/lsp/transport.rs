@@ -2,10 +2,13 @@
 
 use std::io::{BufRead, Read};
 
+use futures::StreamExt;
+use futures::stream::Map;
 use serde_json::{Value, json};
 use tokio::io::{AsyncWriteExt, DuplexStream};
 use tokio::runtime::Handle;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::{ClientSocket, Loopback};
 
 /// The method of a request that takes the place of a bad message. Its parameters are the error to answer with.
 pub(super) const REFUSE: &str = "$/paramata/refuse";
@@ -29,6 +32,25 @@ pub(super) fn input() -> DuplexStream {
         }
     });
     reader
+}
+
+/// The server's requests to the client. tower-lsp gives one without parameters `"params": null`, which JSON-RPC forbids.
+pub(super) struct Socket(pub ClientSocket);
+
+impl Loopback for Socket {
+    type RequestStream = Map<<ClientSocket as Loopback>::RequestStream, fn(Request) -> Request>;
+    type ResponseSink = <ClientSocket as Loopback>::ResponseSink;
+
+    fn split(self) -> (Self::RequestStream, Self::ResponseSink) {
+        let (requests, responses) = Loopback::split(self.0);
+        let without_null: fn(Request) -> Request = |request| match (request.id(), request.params()) {
+            (Some(id), Some(Value::Null)) => {
+                Request::build(request.method().to_owned()).id(id.clone()).finish()
+            }
+            _ => request,
+        };
+        (requests.map(without_null), responses)
+    }
 }
 
 /// `None` at the end of the input. Whatever stands before a length is passed over.

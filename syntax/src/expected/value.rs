@@ -52,7 +52,7 @@ impl Expected {
 }
 
 fn numbers(ends: [Expr; 2], slack: f64) -> Expected {
-    let number = |end: Expr| match end.value()? {
+    let number = |end: Expr| match &end.approximate_value()? {
         Value::NotFinite(Ordering::Equal) => Some(f64::NAN),
         Value::NotFinite(sign) => Some(f64::INFINITY * f64::from(*sign as i8)),
         finite => Some(finite.to_rational().ok()?.to_f64()),
@@ -247,7 +247,7 @@ impl Reader<'_> {
             name => (self.meaning)(name)
                 .ok_or_else(|| format!("`{name}` is no parameter, and no constant with a value"))?,
         };
-        Ok(match found.value() {
+        Ok(match &found.approximate_value() {
             Some(Value::Bool(_)) => Part::Truth(found),
             // As reals, constants are not bound to 32 bits.
             Some(_) => Part::Number(Expr::unary(UnaryOp::ToReal, found)),

@@ -59,9 +59,6 @@ impl Export {
             return Err("processes are no network of guarded commands".to_owned());
         }
         let mut export = Export::from((*compiled.model).clone());
-        if !export.model.assumptions.is_empty() {
-            export.notes.push("the constraints between parameters are left out".to_owned());
-        }
         let lacks_value =
             |part: &Expr| matches!(part, Expr::Parameter(it) if *it >= compiled.model.parameters.len());
         const NEEDS_VALUE: &str = "it needs a constant's value; give one with `--const`";
@@ -113,6 +110,14 @@ impl Export {
     /// [`formulas`](Export::formulas) there is one that means the same there, or the reason why not.
     pub fn set_equivalent(&mut self, model: Model, formulas: Vec<Result<Expr, String>>) {
         self.model = model;
+        for parameter in self.model.parameters.iter_mut().filter(|it| it.low.is_none()) {
+            // The range is then empty if all its values are negative, which whoever reads it is told.
+            parameter.low = Some(End { value: Rational::ZERO, included: true });
+            self.notes.push(format!(
+                "the negative values of `{}` are left out, as a range needs a lower end",
+                parameter.name
+            ));
+        }
         let mut formulas = formulas.into_iter();
         let mut replace = |title: &str, formula: &mut Expr| {
             let new = formulas.next().expect("there is one for each formula");
@@ -183,7 +188,11 @@ impl Export {
     }
 
     fn noted(&self, written: Written) -> Written {
-        Written { notes: [self.notes.clone(), written.notes].concat(), ..written }
+        let lost = (!self.model.assumptions.is_empty()).then(|| {
+            "the constraints between parameters are left out, so the answers hold only where those do"
+                .to_owned()
+        });
+        Written { notes: self.notes.iter().cloned().chain(lost).chain(written.notes).collect(), ..written }
     }
 
     /// The position of a label with this condition.

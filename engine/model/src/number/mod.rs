@@ -3,6 +3,7 @@
 mod decimal;
 mod int;
 mod rational;
+pub(crate) mod transcendental;
 
 pub use decimal::ParseNumberError;
 pub use int::Int;

@@ -8,7 +8,7 @@ use crate::numbered::sum_of_terms;
 /// A constraint as `clock op others + limit`, or as `0 op limit` if it has no clock.
 pub(super) struct Comparison {
     pub clock: Option<usize>,
-    op: BinaryOp,
+    pub op: BinaryOp,
     others: Vec<(usize, Rational)>,
     pub limit: Polynomial,
 }

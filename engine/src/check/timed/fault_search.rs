@@ -28,7 +28,10 @@ impl Timed {
         while self.halt.is_none() && !self.main.graph.is_whole() {
             let (expanded, left) = (self.main.graph.expanded().len(), self.time_for_faults());
             if left == Some(Duration::ZERO)
-                || self.main.is_parametric() && expanded >= first && !self.is_likely_to_end() && !self.suspects_fault()
+                || self.main.is_parametric()
+                    && expanded >= first
+                    && !self.is_likely_to_end()
+                    && !self.suspects_fault()
             {
                 return;
             }
@@ -77,17 +80,26 @@ impl Timed {
             return Ok(false);
         }
         let locations = locations.clone();
-        let clocks =
-            self.automaton.clocks().map(|it| Constraint::new(&Linear::variable(it), Relation::GreaterOrEqual));
+        let clocks = self
+            .automaton
+            .clocks()
+            .map(|it| Constraint::new(&Linear::variable(it), Relation::GreaterOrEqual));
         let always: Vec<_> = self.sets.domain().constraints().iter().cloned().chain(clocks).collect();
         let mut tried = FxHashSet::default();
         for location in locations {
             let data = self.automaton.data(location, &budget)?;
             for attempt in &self.automaton.exits(location, &budget)?.attempts {
                 let known = [&data.invariant[..], &attempt.guard].concat();
-                let needed = attempt.preconditions.iter().flat_map(|(_, all)| all.iter()).flat_map(|it| it.atoms.iter());
+                let needed = attempt
+                    .preconditions
+                    .iter()
+                    .flat_map(|(_, all)| all.iter())
+                    .flat_map(|it| it.atoms.iter());
                 for &atom in needed.filter(|it| !known.contains(it) && tried.insert((known.clone(), **it))) {
-                    let all = known.iter().map(|it| self.automaton.atoms[*it].clone()).chain(always.iter().cloned());
+                    let all = known
+                        .iter()
+                        .map(|it| self.automaton.atoms[*it].clone())
+                        .chain(always.iter().cloned());
                     if let Some(firing) = Polyhedron::new(all, &budget)?
                         && !firing.entails(&self.automaton.atoms[atom], &budget)?
                     {

@@ -71,7 +71,7 @@ fn frame(
     limit: usize,
 ) -> Result<(Frame, Weights), Halt> {
     let time = |Horizon { limit, included }: &Horizon| {
-        let time = limit.value().and_then(|it| it.to_rational().ok());
+        let time = limit.approximate_value().and_then(|it| it.to_rational().ok());
         let time = time.ok_or_else(|| unsupported("a probability's time bound must be a constant"))?;
         let is_empty = time.sign().is_lt() || time.is_zero() && !included;
         if is_empty { Err(unsupported("the bound admits no time")) } else { Ok((time, *included)) }

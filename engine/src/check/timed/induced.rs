@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use paramata_model::*;
-use paramata_sets::Linear;
+use paramata_sets::{Constraint, Linear};
 use rustc_hash::FxHashSet;
 
 use super::comparison::{Comparison, common_scale, time};
@@ -75,10 +75,11 @@ pub fn induced(timed: &mut Timed, formulas: &[Expr], limit: usize, budget: &Budg
     let module = Module { name: "induced".to_owned(), invariant, commands };
     let registers = unfolding.states.iter().flat_map(|(_, registers)| registers.values());
     let clocks = registers.max().map_or(0, |last| last + 1 - timed.automaton.clocks().start);
+    let (parameters, assumptions) = domain(timed, budget)?;
     let model = Model {
         kind: ModelKind::TimedAutomaton,
-        parameters: timed.model.parameters.clone(),
-        assumptions: timed.model.assumptions.clone(),
+        parameters,
+        assumptions,
         clocks: (1..=clocks).map(|number| format!("x{number}")).collect(),
         initial: match timed.automaton.initial.len() {
             1 => Initial::State(vec![0]),
@@ -92,6 +93,20 @@ pub fn induced(timed: &mut Timed, formulas: &[Expr], limit: usize, budget: &Budg
     let locations =
         unfolding.states.iter().map(|(location, _)| timed.automaton.show(*location, None)).collect();
     Ok(Induced { model, locations, formulas, time_scale: scale })
+}
+
+/// The parameters with the ranges that the model's start leaves them, and the constraints between them.
+fn domain(timed: &Timed, budget: &Budget) -> Result<(Vec<Parameter>, Vec<Expr>), Stop> {
+    let (domain, mut parameters) = (timed.sets.domain(), timed.model.parameters.clone());
+    for (index, parameter) in parameters.iter_mut().enumerate() {
+        [parameter.low, parameter.high] = domain.range(&Linear::variable(index), budget)?;
+    }
+    let assumption = |it: &Constraint| {
+        let Comparison { op, limit, .. } = Comparison::new(it, parameters.len());
+        Expr::binary(op, Expr::int(0), to_expr(&limit))
+    };
+    let assumptions = domain.constraints().iter().filter(|it| it.terms().len() > 1).map(assumption).collect();
+    Ok((parameters, assumptions))
 }
 
 /// With parameters the zones may never end. Then every transition of the location graph counts, if that is finite.

@@ -105,6 +105,7 @@ impl Measurable for Clocked<'_> {
         work: &dyn Fn(Prepared<'_>) -> Result<Answer, Halt>,
     ) -> Result<Answer, Failure> {
         let Finite { graph, weights, rows, task, .. } = &*self.finite(measure)?;
-        Ok(work(Prepared { graph, task, weights, rows })?)
+        // Which moves the invariants allow, and which runs let time diverge, depends on the supports.
+        Ok(work(Prepared { graph, task, weights, rows, decides_edges: false })?)
     }
 }

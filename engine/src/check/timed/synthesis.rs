@@ -179,8 +179,11 @@ fn tiles(timed: &mut Timed, sides: &[(usize, Rational, Rational)]) -> Result<Ans
         Ok::<_, Halt>(())
     };
     let halt = cover().err().or(halt);
-    let bracket =
-        if halt.is_some() { Bracket { inner: covered, ..Bracket::UNKNOWN } } else { Bracket::exactly(covered) };
+    let bracket = if halt.is_some() {
+        Bracket { inner: covered, ..Bracket::UNKNOWN }
+    } else {
+        Bracket::exactly(covered)
+    };
     Ok(Answer {
         tiles: Some(tiles),
         holds: None,

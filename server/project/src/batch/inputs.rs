@@ -25,6 +25,8 @@ pub struct Inputs {
     /// What the options say of constants.
     bindings: Bindings,
     requests: Vec<Request>,
+    /// The position of each model's request.
+    positions: HashMap<SourceFile, usize>,
     /// The properties that options ask in place of the models' own.
     asked: Option<Vec<File>>,
     /// The files that the paths and options name, or that lie in a folder which they name.
@@ -51,9 +53,10 @@ pub fn unreadable(path: &Path) -> impl Fn(std::io::Error) -> String {
 impl Inputs {
     /// Fails with a message if a file cannot be read or an option makes no sense.
     pub fn gather(storage: Arc<dyn Files>, paths: &[PathBuf], options: &Options) -> Result<Inputs, String> {
-        let (bindings, requests, asked, named, unpaired, passed_over) = Default::default();
+        let (bindings, requests, positions, asked, named, unpaired, passed_over) = Default::default();
         let workspace = Workspace::new(storage.clone());
-        let mut inputs = Inputs { workspace, bindings, requests, asked, named, unpaired, passed_over };
+        let mut inputs =
+            Inputs { workspace, bindings, requests, positions, asked, named, unpaired, passed_over };
         for range in &options.ranges {
             inputs.bindings.add_parameter(range).map_err(|error| format!("--param: {error}"))?;
         }
@@ -281,9 +284,9 @@ impl Inputs {
     fn request(&mut self, model: Result<File, Diagnostic>, named: File, paired: Vec<File>) {
         self.named.extend(self.asked.iter().flatten().chain([&named]).map(|file| file.input));
         let properties = self.asked.clone().unwrap_or_else(|| [named].into_iter().chain(paired).collect());
-        let is_same =
-            |request: &&mut Request| matches!((&request.model, &model), (Ok(a), Ok(b)) if a.input == b.input);
-        match self.requests.iter_mut().find(is_same) {
+        let next = self.requests.len();
+        let position = model.as_ref().map_or(next, |it| *self.positions.entry(it.input).or_insert(next));
+        match self.requests.get_mut(position) {
             None => self.requests.push(Request { model, properties }),
             Some(request) => {
                 let new = properties

@@ -4,6 +4,7 @@ use paramata_syntax::{Fix, Span};
 
 use crate::files::{Disk, Files, describe};
 use crate::pipeline::Asked;
+use crate::saving::save;
 use crate::source::{decode, encode_like};
 use crate::workspace::File;
 
@@ -42,7 +43,7 @@ impl Updates {
             let mut text = source.text.to_string();
             edits.sort_by_key(|it| it.0);
             edits.iter().rev().for_each(|(span, new)| text.replace_range(span.range(), new));
-            Disk::replace(&source.path, &encode_like(&old, &text))
+            save(&source.path, &encode_like(&old, &text), Some(&old))
                 .map_err(|error| failure(describe(&error)))?;
         }
         Ok(())

@@ -254,7 +254,7 @@ impl<'a> Bounds<'a> {
             let (expr, text) = (branch.weight.bounds()[side], texts[side].trim());
             let value = match reads_state(expr) {
                 true => Rational::from(side as i32),
-                false => expr.replaced(|leaf| at(leaf, valuation)).value()?.to_rational().ok()?,
+                false => expr.replaced(|leaf| at(leaf, valuation)).approximate_value()?.to_rational().ok()?,
             };
             let is_number = expr.value().is_some() && text.parse::<Rational>().is_ok_and(|it| it == value);
             Some(Bound { value, formula: (!is_number).then_some(text) })

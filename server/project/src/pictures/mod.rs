@@ -3,6 +3,7 @@
 //! Colours are plain attributes, so a file shows anywhere. The classes `paper`, `ink` and `line` mark what an
 //! editor may recolour for its theme. Text from a model enters only through [`label`] and [`escaped`].
 
+mod axis;
 mod graph;
 mod plot;
 

@@ -3,8 +3,9 @@
 use paramata_engine::model::{Parameter, Query, Rational};
 use paramata_engine::{Answer, ParameterSet, Status, Tile};
 
+use super::axis::Axis;
 use super::{document, escaped, label, shortened};
-use crate::pipeline::{ModelPart, Outcome, extent, show_number};
+use crate::pipeline::{ModelPart, Outcome, extent};
 
 const LEFT: f64 = 80.0;
 const TOP: f64 = 50.0;
@@ -23,8 +24,7 @@ const LEGEND_ROWS: usize = 16;
 type Point = [Rational; 2];
 
 struct Canvas {
-    /// The range of each axis.
-    window: [[Rational; 2]; 2],
+    axes: [Axis; 2],
     height: f64,
 }
 
@@ -47,8 +47,12 @@ pub fn plot(outcome: &Outcome, model: &ModelPart) -> Option<String> {
     let widened = |[low, high]: [Rational; 2]| {
         if low == high { [&low - &Rational::ONE, high + Rational::ONE] } else { [low, high] }
     };
+    let scale = |index| {
+        let logarithmic = answer.partition.as_ref().and_then(|it| Axis::logarithmic(it, &ranges, index));
+        logarithmic.unwrap_or_else(|| Axis::Linear(widened(axis(&ranges, index)).map(|it| it.to_f64())))
+    };
     let height = if parameters.len() == 1 { BAND } else { SIDE };
-    let canvas = Canvas { window: [0, 1].map(|index| widened(axis(&ranges, index))), height };
+    let canvas = Canvas { axes: [0, 1].map(scale), height };
     let corners = |ranges: &[[Rational; 2]]| {
         let (x, y) = (axis(ranges, 0), axis(ranges, 1));
         [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(i, j)| [x[i].clone(), y[j].clone()])
@@ -121,17 +125,18 @@ fn window(answer: &Answer, domain: &ParameterSet, parameters: &[Parameter]) -> V
 }
 
 impl Canvas {
-    /// The position of a value along an axis.
-    fn place(&self, axis: usize, value: f64) -> f64 {
-        let [low, high] = self.window[axis].each_ref().map(Rational::to_f64);
-        let share = (value - low) / (high - low);
+    /// The position of a share of an axis.
+    fn place(&self, axis: usize, share: f64) -> f64 {
         if axis == 0 { LEFT + SIDE * share } else { TOP + self.height * (1.0 - share) }
     }
 
+    fn point(&self, point: &Point) -> [f64; 2] {
+        [0, 1].map(|axis| self.place(axis, self.axes[axis].share(&point[axis])))
+    }
+
     fn polygon(&self, corners: &[Point], colour: &str, stroke: f64) -> String {
-        let point =
-            |[x, y]: &Point| format!("{:.2},{:.2}", self.place(0, x.to_f64()), self.place(1, y.to_f64()));
-        let points = corners.iter().map(point).collect::<Vec<_>>().join(" ");
+        let points = corners.iter().map(|it| self.point(it)).map(|[x, y]| format!("{x:.2},{y:.2}"));
+        let points = points.collect::<Vec<_>>().join(" ");
         format!(
             r#"<path d="M{points}z" fill="{colour}" stroke="{colour}" stroke-width="{stroke}" stroke-linecap="round" stroke-linejoin="round"/>"#
         )
@@ -144,8 +149,7 @@ impl Canvas {
             for mut corners in tile.set.outlines(frame) {
                 corners.dedup();
                 let tip = format!("<title>{number}: {}</title>", escaped(&tile.set.to_string()));
-                let points: Vec<_> =
-                    corners.iter().map(|it| [0, 1].map(|axis| self.place(axis, it[axis].to_f64()))).collect();
+                let points: Vec<_> = corners.iter().map(|it| self.point(it)).collect();
                 let sides = points.iter().zip(points.iter().cycle().skip(1));
                 let area = sides.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>().abs() / 2.0;
                 if area < 1e-6 {
@@ -178,19 +182,9 @@ impl Canvas {
 
     /// Ticks at round numbers, and the name.
     fn axis(&self, axis: usize, name: &str) -> String {
-        let [low, high] = self.window[axis].each_ref().map(Rational::to_f64);
-        let unit = 10f64.powf(((high - low) / 7.0).log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|it| it * unit)
-            .find(|it| (high - low) / it <= 7.0)
-            .unwrap_or(10.0 * unit);
-        let (first, bottom) = ((low / step - 0.01).ceil(), TOP + self.height);
-        let values =
-            (0..10).map(|index| (first + f64::from(index)) * step).filter(|it| *it <= high + step / 100.0);
-        let tick = |value: f64| {
-            let (at, text) =
-                (self.place(axis, value), show_number(format!("{value:.10e}").parse().unwrap_or(value)));
+        let (bottom, name) = (TOP + self.height, &self.axes[axis].title(name));
+        let tick = |(share, text): (f64, String)| {
+            let at = self.place(axis, share);
             match axis {
                 0 => {
                     format!(r#"<path class="line" d="M{at:.2},{bottom}v5" stroke="black"/>"#)
@@ -210,6 +204,6 @@ impl Canvas {
                 label([0.0; 2], "middle", name)
             ),
         };
-        values.map(tick).chain([name]).collect::<Vec<_>>().join("\n")
+        self.axes[axis].ticks().into_iter().map(tick).chain([name]).collect::<Vec<_>>().join("\n")
     }
 }

@@ -66,7 +66,7 @@ impl<'a> Asked<'a> {
     pub fn constant(&self, name: &str) -> Option<Value> {
         let own = self.part.compiled.facts.constants.iter().find(|it| it.0 == name).map(|it| &it.1);
         let given = || self.given().value(name).cloned();
-        own.or(self.model.compiled.constant(name)).cloned().or_else(given)
+        own.cloned().or_else(|| self.model.compiled.constant(name)).or_else(given)
     }
 
     /// What is said of the undefined constants of the model and of this file.

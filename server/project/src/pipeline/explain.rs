@@ -40,9 +40,9 @@ pub fn finding(finding: &Finding, part: &ModelPart) -> Diagnostic {
                 format!("this sets `{}` to {value}, outside its range [{low}..{high}]", variable.name),
             )
         }
-        Problem::Arithmetic(error @ (EvaluationError::TooLarge | EvaluationError::TooManyParts)) => {
-            new(Code::LimitExceeded, error.to_string())
-        }
+        Problem::Arithmetic(
+            error @ (EvaluationError::TooLarge | EvaluationError::TooManyParts | EvaluationError::Imprecise),
+        ) => new(Code::LimitExceeded, error.to_string()),
         Problem::Arithmetic(error) => new(Code::ArithmeticError, error.to_string()),
         Problem::OutOfBounds { index, length } => new(
             Code::OutOfRange,

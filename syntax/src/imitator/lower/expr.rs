@@ -64,7 +64,9 @@ impl<'a> Lowering<'a> {
             }
             (Form::Exists(name), [first, last, body]) => {
                 let mut all = Vec::new();
-                self.over_range(name, [first, last, body], &mut |this, it| all.push(this.typed(it, &Type::Bool)))?;
+                self.over_range(name, [first, last, body], &mut |this, it| {
+                    all.push(this.typed(it, &Type::Bool))
+                })?;
                 Some(Value::folded(Type::Bool, Script::Any(all.into_iter().collect::<Option<_>>()?)))
             }
             (Form::Infix(Token::Implies), [premise, conclusion]) => {

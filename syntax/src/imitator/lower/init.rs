@@ -44,7 +44,12 @@ impl<'a> Lowering<'a> {
                 continue;
             }
             for (span, entry) in moved {
-                self.refuse(span, format!("this in the continuous part of `init`; move it to the discrete part, as `{entry}`"));
+                self.refuse(
+                    span,
+                    format!(
+                        "this in the continuous part of `init`; move it to the discrete part, as `{entry}`"
+                    ),
+                );
             }
         }
         let spare =

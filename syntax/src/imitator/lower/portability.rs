@@ -15,8 +15,30 @@ const INTERNAL: [&str; 4] =
     ["automatically_generated_observer", "automatically_generated_x_obs", "nosync_obs", "special_0_clock"];
 /// The keywords of properties that can be names in a model, apart from those of algorithms.
 const IN_PROPERTIES: [&str; 24] = [
-    "U", "U_", "W", "W_", "R", "R_", "EF_", "AF_", "always", "and", "before", "eventually", "everytime", "exists",
-    "happened", "has", "next", "once", "or", "projectresult", "property", "sequence", "step", "within",
+    "U",
+    "U_",
+    "W",
+    "W_",
+    "R",
+    "R_",
+    "EF_",
+    "AF_",
+    "always",
+    "and",
+    "before",
+    "eventually",
+    "everytime",
+    "exists",
+    "happened",
+    "has",
+    "next",
+    "once",
+    "or",
+    "projectresult",
+    "property",
+    "sequence",
+    "step",
+    "within",
 ];
 /// The clock on which IMITATOR reads the intervals of a property, if the model has it.
 pub(super) const GLOBAL_TIME: &str = "global_time";
@@ -27,19 +49,26 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn check_declared_names(&mut self) {
-        let keywords: Vec<&str> =
-            Token::ALL.iter().filter(|it| it.is_reserved_in_models()).filter_map(|it| it.spelling()).collect();
+        let keywords: Vec<&str> = Token::ALL
+            .iter()
+            .filter(|it| it.is_reserved_in_models())
+            .filter_map(|it| it.spelling())
+            .collect();
         let symbols = self.facts.symbols.declared.iter();
         let reserved = symbols.filter(|it| keywords.contains(&&*it.name) || INTERNAL.contains(&&*it.name));
         for span in reserved.map(|it| it.span).collect::<Vec<_>>() {
-            self.refuse(span, format!("the name `{}`, which is one of its keywords; rename it", self.text(span)));
+            self.refuse(
+                span,
+                format!("the name `{}`, which is one of its keywords; rename it", self.text(span)),
+            );
         }
     }
 
     /// For a file of properties.
     pub(super) fn check_used_names(&mut self, comments: &[Span]) {
-        let is_keyword =
-            |name: &str| IN_PROPERTIES.contains(&name) || ALGORITHMS.iter().any(|(_, all)| all.contains(&name));
+        let is_keyword = |name: &str| {
+            IN_PROPERTIES.contains(&name) || ALGORITHMS.iter().any(|(_, all)| all.contains(&name))
+        };
         let is_comment = |span: &Span| comments.iter().any(|it| it.start <= span.start && span.end <= it.end);
         let used = self.facts.symbols.references.iter().map(|it| it.span);
         for span in used.filter(|it| is_keyword(self.text(*it)) && !is_comment(it)).collect::<Vec<_>>() {
@@ -107,13 +136,15 @@ impl<'a> Lowering<'a> {
     /// Notes whether the model's `global_time` may show anything but the time since the start.
     pub(super) fn note_global_time(&mut self) {
         let Some(clock) = self.model.clocks.iter().position(|name| name == GLOBAL_TIME) else { return };
-        let is_zero = |side: &Expr| side.value().is_some_and(|it| it.to_rational().is_ok_and(|it| it.is_zero()));
+        let is_zero =
+            |side: &Expr| side.value().is_some_and(|it| it.to_rational().is_ok_and(|it| it.is_zero()));
         let starts_at_zero = self.automata.start.iter().any(|it| {
             matches!(it, Expr::Timing(_, BinaryOp::Equal, sides)
                 if sides.contains(&Expr::Clock(clock)) && sides.iter().any(is_zero))
         });
         let automata = || self.automata.automata.iter();
-        let has_rate = automata().flat_map(|it| &it.locations).flat_map(|it| &it.rates).any(|it| it.0 == clock);
+        let has_rate =
+            automata().flat_map(|it| &it.locations).flat_map(|it| &it.rates).any(|it| it.0 == clock);
         let updates = automata().flat_map(|it| &it.edges).map(|it| &it.update);
         let is_set = updates.chain(self.scope.functions.iter().map(|it| &it.body)).any(|it| sets(it, clock));
         self.scope.has_odd_global_time = !starts_at_zero || has_rate || is_set;
@@ -121,7 +152,10 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn check_interval(&mut self, span: Span) {
         let Some(entry) = self.scope.get(Namespace::Value, GLOBAL_TIME) else { return };
-        if self.scope.has_odd_global_time && matches!(entry.meaning, Meaning::Clock(_)) && self.home == Home::Model {
+        if self.scope.has_odd_global_time
+            && matches!(entry.meaning, Meaning::Clock(_))
+            && self.home == Home::Model
+        {
             let message = "IMITATOR reads this interval on the clock `global_time`, which this model may not start at 0 \
                            and leave alone. Paramata counts from the start of the run; rename the clock to have both agree";
             self.report(Diagnostic::new(Code::DiffersFromTool, span, message));

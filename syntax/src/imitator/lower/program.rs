@@ -88,10 +88,15 @@ impl<'a> Lowering<'a> {
         let value = self.value(node);
         let code = if value.is_discrete() { Code::NoEffect } else { Code::SyntaxError };
         let problem = match (node.form, &node.operands[..]) {
-            (Form::Infix(Token::Equal), [place, new]) => {
-                Diagnostic::new(code, node.span, "this compares and changes nothing; an assignment is written with `:=` or `<-`")
-                    .with_fix("Change to `:=`", vec![(Span { start: place.span.end, end: new.span.start }, " := ".to_owned())])
-            }
+            (Form::Infix(Token::Equal), [place, new]) => Diagnostic::new(
+                code,
+                node.span,
+                "this compares and changes nothing; an assignment is written with `:=` or `<-`",
+            )
+            .with_fix(
+                "Change to `:=`",
+                vec![(Span { start: place.span.end, end: new.span.start }, " := ".to_owned())],
+            ),
             _ => Diagnostic::new(code, node.span, "this does nothing; expected `:=` and a value after it"),
         };
         self.report(problem);

@@ -37,8 +37,7 @@ impl<'a> Lowering<'a> {
             (Ok(query), _) if focus != Focus::default() => Ok(Query::Focused(focus, query.into())),
             (asked, _) => asked,
         };
-        let asked =
-            asked.map(|it| if is_examples { Query::Examples(it.into()) } else { it });
+        let asked = asked.map(|it| if is_examples { Query::Examples(it.into()) } else { it });
         asked.map_err(|reason| {
             reason
                 .unwrap_or("the property has errors, or names something that has; fix them first".to_owned())

@@ -33,9 +33,10 @@ impl<'a> Lowering<'a> {
                     match own.iter().find(|it| it.clock == rate.clock) {
                         Some(first) if first.value == rate.value => {}
                         Some(first) if first.is_stop => this.overridden(&rate, first, "in this location"),
-                        Some(_) => {
-                            this.refuse(rate.span, "two flows for one clock in a location; keep one. The first counts here")
-                        }
+                        Some(_) => this.refuse(
+                            rate.span,
+                            "two flows for one clock in a location; keep one. The first counts here",
+                        ),
                         None => own.push(rate),
                     }
                 });
@@ -62,7 +63,8 @@ impl<'a> Lowering<'a> {
                 Some(Rate { clock, value: value?, is_stop: node.form != Form::Assign, span: node.span })
             }
             Meaning::Unknown => None,
-            _ => self.mistyped(name.span, format!("`{}` is no clock, so it has no rate", self.excerpt(name.span))),
+            _ => self
+                .mistyped(name.span, format!("`{}` is no clock, so it has no rate", self.excerpt(name.span))),
         }
     }
 
@@ -80,7 +82,10 @@ impl<'a> Lowering<'a> {
                 disputed.push(clock);
                 // A model does not tell a rate of 0 from a `stop`.
                 if flow.value.is_zero() {
-                    self.unsupported(flow.span, "another automaton may override this rate; use `stop` if it is to count");
+                    self.unsupported(
+                        flow.span,
+                        "another automaton may override this rate; use `stop` if it is to count",
+                    );
                 }
             }
         }

@@ -44,7 +44,9 @@ pub(super) fn expression<'src>(lexed: &'src Lexed<'src>, setting: Setting) -> Ru
         let operators = Operators {
             prefix: sign.or(operator(quantifier.boxed())).boxed(),
             postfix: Some(postfix.boxed()),
-            infix: symbol(move |kind| infix(kind, setting).filter(|(_, power)| *power >= least)).or(product).boxed(),
+            infix: symbol(move |kind| infix(kind, setting).filter(|(_, power)| *power >= least))
+                .or(product)
+                .boxed(),
         };
         let in_location = lexed.skip(|lexed, here| (!recovery::starts_location(lexed, here)).then_some(here));
         row(|_, _| None, in_location.ignore_then(atom(any)).boxed(), Expression, operators)
@@ -73,13 +75,15 @@ fn is_factor(lexed: &Lexed<'_>, index: usize, setting: Setting) -> bool {
     let is_keyword = match setting {
         Setting::Model => matches!(kind, To | DownTo | Done | Wait | Return | For | Forall),
         Setting::Predicate => {
-            matches!(kind, Before | Once | Property | ProjectResult) || property::is_until(span.of(lexed.text))
+            matches!(kind, Before | Once | Property | ProjectResult)
+                || property::is_until(span.of(lexed.text))
         }
         Setting::Valuation => true,
     };
     // A name that is followed like this starts the next part, before which a `;` is missing.
     let starts_more = matches!(lexed.kind(index + 1), Some(Assign | Arrow));
-    let starts_operand = |next: Token| next.is_name() || matches!(next, Number | True | False | Not | LeftParen);
+    let starts_operand =
+        |next: Token| next.is_name() || matches!(next, Number | True | False | Not | LeftParen);
     let joins = matches!(kind, WordAnd | WordOr)
         && (setting != Setting::Model || lexed.kind(index + 1).is_some_and(starts_operand));
     kind.is_name()

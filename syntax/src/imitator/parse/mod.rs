@@ -137,7 +137,8 @@ fn loose_names(lexed: &Lexed<'_>, item: &Item) -> Vec<Span> {
     };
     let names = |skipped: Span| {
         let inside = lexed.within(skipped).iter();
-        let inside = inside.take_while(move |(kind, span)| *kind != Token::When || span.start > skipped.start);
+        let inside =
+            inside.take_while(move |(kind, span)| *kind != Token::When || span.start > skipped.start);
         inside.filter(|(kind, _)| kind.is_name()).map(|(_, span)| *span)
     };
     skipped.into_iter().flat_map(names).collect()

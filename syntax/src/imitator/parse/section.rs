@@ -89,8 +89,11 @@ fn init<'src>(any: Rule<'src, Node>) -> Rule<'src, Init> {
     let discrete = just(Comma).or_not().ignore_then(listed(entry));
     let conjunction = or_none(one(any)).then_ignore(more(And).or_not()).boxed();
     let part = choice((
-        (one_of([Discrete, Rational, Rat]).labelled(Called(Discrete)).then(just(Equal)).ignore_then(discrete))
-            .map(|entries| (entries, Vec::new())),
+        (one_of([Discrete, Rational, Rat])
+            .labelled(Called(Discrete))
+            .then(just(Equal))
+            .ignore_then(discrete))
+        .map(|entries| (entries, Vec::new())),
         just([Continuous, Equal]).ignore_then(conjunction.clone()).map(|conditions| (Vec::new(), conditions)),
     ));
     let parts = part.separated_by(just(Semicolon)).allow_trailing().collect::<Vec<_>>().map(|parts| {

@@ -136,6 +136,7 @@ impl<'a> Lowering<'a> {
                         continue;
                     }
                     let value = self.expect(source, self.slots[slot].value.ty, "this transient value");
+                    self.check_transient(slot, &value, source.span);
                     self.spend(value.uses.size.into(), source.span);
                     let position = *positions.entry((slot, value.expr.clone())).or_insert(cases.len());
                     cases.extend((position == cases.len()).then(|| (slot, value, Vec::new())));

@@ -6,7 +6,7 @@ use super::expr::widened;
 use super::{Lowering, Owner};
 use crate::jani::Json;
 use crate::prism::{Type, Typed, fold};
-use crate::{Bindings, Code, Span};
+use crate::{Bindings, Code, Diagnostic, Span};
 
 /// A declared constant or variable.
 pub(super) struct Slot {
@@ -92,7 +92,7 @@ impl<'a> Lowering<'a> {
                 }
                 None => self.scope.undefined(place, ty, in_model.contains(name)),
             };
-            let number = |value: &Typed| value.expr.value()?.to_rational().ok();
+            let number = |value: &Typed| value.expr.approximate_value()?.to_rational().ok();
             let [low, high] = bounds.map(|bound| number(&bound?));
             if let Some(number) = number(&value)
                 && (low.as_ref().is_some_and(|low| number < *low)
@@ -153,6 +153,10 @@ impl<'a> Lowering<'a> {
             }
             _ if is_transient => {
                 let mut initial = Typed { ty, ..widened(ty, initial.unwrap_or(Typed::broken(ty))) };
+                let bounds = bounds.map(|it| it?.expr.approximate_value()?.to_rational().ok());
+                self.transient_bounds
+                    .extend(bounds.iter().any(Option::is_some).then_some((self.slots.len(), bounds)));
+                self.check_transient(self.slots.len(), &initial, written.map_or(place, |it| it.span));
                 initial.uses.variables = true;
                 return (Storage::Transient(initial.clone()), initial);
             }
@@ -176,6 +180,30 @@ impl<'a> Lowering<'a> {
             }
         };
         (Storage::Broken, broken)
+    }
+
+    /// Checks a value for a slot against the bounds of its type, if it is a transient variable that has some.
+    pub(super) fn check_transient(&mut self, slot: usize, value: &Typed, span: Span) {
+        let Some([low, high]) = self.transient_bounds.get(&slot).filter(|_| !value.uses.broken) else {
+            return;
+        };
+        let is_inside = |it: &Rational| low.iter().all(|low| low <= it) && high.iter().all(|high| it <= high);
+        let range = value.expr.variable().map(|it| self.model.variables[it].ty.bounds());
+        match value.expr.approximate_value().and_then(|it| it.to_rational().ok()) {
+            Some(number) if is_inside(&number) => {}
+            Some(number) => {
+                self.error(
+                    Code::OutOfRange,
+                    span,
+                    format!("{number} is outside the bounds of this transient variable"),
+                );
+            }
+            None if range.is_some_and(|(low, high)| is_inside(&low.into()) && is_inside(&high.into())) => {}
+            None => {
+                let message = "it is not checked that this stays within the bounds of the transient variable";
+                self.scope.report(Diagnostic::new(Code::NotExplored, span, message));
+            }
+        }
     }
 
     pub(super) fn add_variable(

@@ -87,6 +87,9 @@ impl<'a> Lowering<'a> {
         if let Some(priority) = source.get("priority") {
             self.refuse(priority.span, "an edge with a priority");
         }
+        if let Some(first) = self.list(source, "assignments").first() {
+            self.refuse(first.span, "an assignment on an edge, outside its destinations,");
+        }
         let written = self.wrapped(source, "guard");
         let conditions: Vec<Typed> = [element.is_in(from)]
             .into_iter()
@@ -156,6 +159,7 @@ impl<'a> Lowering<'a> {
         else {
             return Some(vec![(constant(1), None)]);
         };
+        self.only_keys(value, &["distribution", "args"])?;
         let [low, high] = [low, high].map(|end| self.known_integer(end, "the end of a sample's range"));
         let (low, high) = (low?, high?);
         let count = i64::from(high) - i64::from(low) + 1;
@@ -281,6 +285,7 @@ impl<'a> Lowering<'a> {
             Some(_) => self.error(Code::TypeError, span, format!("{what} cannot be a number")),
             None => self.expect(update.value, ty, &what),
         };
+        self.check_transient(update.slot, &value, span);
         match () {
             () if value.uses.clocks => self.refuse(span, "an assignment that reads a clock"),
             () if !self.spend(value.uses.size.into(), span) => Typed::broken(ty),

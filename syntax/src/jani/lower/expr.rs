@@ -4,9 +4,11 @@ use paramata_model::{BinaryOp, Expr, Origin, Rational, UnaryOp, Value};
 use rustc_hash::FxHashMap;
 
 use super::declare::Storage;
+use super::schema::operand_keys;
 use super::{Lowering, Owner};
 use crate::jani::json::{Content, Json};
 use crate::limits::{MAX_DEPTH, MAX_EXPRESSION_SIZE};
+use crate::portability::Tool;
 use crate::prism::{Type, Typed, combine, connective, fold, widest};
 use crate::temporal::Connective;
 use crate::{Code, Span};
@@ -125,7 +127,12 @@ impl<'a> Lowering<'a> {
                 self.refuse(source.span, "this sample of a distribution")
             }
             Content::Object(_) if source.get("op").is_none() && source.get("exp").is_some() => {
-                self.operand(source, "exp", Type::Unknown)
+                let is_understood = self.only_keys(source, &["name", "exp"]).is_some();
+                if is_understood {
+                    self.operand(source, "exp", Type::Unknown)
+                } else {
+                    Typed::broken(Type::Unknown)
+                }
             }
             Content::Object(_) => match self.name(source, "op") {
                 Some(op) => self.operator(source, op),
@@ -169,6 +176,11 @@ impl<'a> Lowering<'a> {
 
     fn operator(&mut self, source: &'a Json, (op, span): (&'a str, Span)) -> Typed {
         use BinaryOp::*;
+        if operand_keys(op).is_some_and(|keys| self.only_keys(source, keys).is_none()) {
+            return Typed::broken(Type::Unknown);
+        } else if op == "-" && source.get("exp").is_some() {
+            return self.opposite(source, span);
+        }
         let truth = if self.frame.is_property { Type::Path } else { Type::Bool };
         let mut sides = |ty| [self.operand(source, "left", ty), self.operand(source, "right", ty)];
         let arithmetic = |op, sides: [Typed; 2]| fold(widest(&sides), op, &sides);
@@ -209,6 +221,14 @@ impl<'a> Lowering<'a> {
                 None => self.error(Code::UnknownName, span, format!("unknown operator `{op}`")),
             },
         }
+    }
+
+    fn opposite(&mut self, source: &'a Json, span: Span) -> Typed {
+        let Some(()) = self.only_keys(source, &["op", "exp"]) else { return Typed::broken(Type::Unknown) };
+        self.scope
+            .report(Tool::Jani.refuses(span, "`-` on one operand, though Storm reads it; subtract from 0"));
+        let operand = self.operand(source, "exp", Type::Double);
+        unary(operand.ty, UnaryOp::Negate, operand)
     }
 
     fn comparison(&mut self, source: &'a Json, op: BinaryOp) -> Typed {

@@ -10,11 +10,12 @@ mod expr;
 mod property;
 mod read;
 mod reward;
+mod schema;
 mod system;
 
 use std::sync::Arc;
 
-use paramata_model::{Model, ModelKind, Rounding};
+use paramata_model::{Model, ModelKind, Rational, Rounding};
 use rustc_hash::FxHashMap;
 
 use super::Json;
@@ -35,6 +36,8 @@ struct Lowering<'a> {
     model: Model,
     slots: Vec<Slot>,
     names: FxHashMap<(Owner, &'a str), usize>,
+    /// The least and the greatest value of each transient variable whose type has either, by slot.
+    transient_bounds: FxHashMap<usize, [Option<Rational>; 2]>,
     functions: FxHashMap<(Owner, &'a str), &'a Json>,
     frame: Frame<'a>,
     /// For each action of the model, what its moves give the transient variables.
@@ -53,6 +56,7 @@ pub(crate) fn lower<'a>(root: &'a Json, input: Input<'a>) -> CompiledModel {
         model: Model { rounding: Rounding::Tolerant, ..Model::default() },
         slots: Vec::new(),
         names: FxHashMap::default(),
+        transient_bounds: FxHashMap::default(),
         functions: FxHashMap::default(),
         frame: Frame::default(),
         earnings: Vec::new(),
@@ -63,6 +67,10 @@ pub(crate) fn lower<'a>(root: &'a Json, input: Input<'a>) -> CompiledModel {
     let Some((header, foreign_type)) = lowering.header(root) else {
         return CompiledModel::unread(std::mem::take(&mut lowering.scope.facts().diagnostics));
     };
+    // Other types of model come with keys of their own.
+    if !matches!(foreign_type, Some("pomdp" | "popta" | "smg")) {
+        lowering.check_model_keys(root);
+    }
     let initial = lowering.network(root);
     lowering.offer_names();
     let has_errors = lowering.scope.facts().diagnostics.iter().any(Diagnostic::is_error);

@@ -5,9 +5,12 @@ use paramata_model::{
     RewardFormula,
 };
 
+use rustc_hash::FxHashSet;
+
 use super::Lowering;
 use super::expr::constant;
 use super::reward::structure;
+use super::schema::operand_keys;
 use crate::jani::Json;
 use crate::prism::{Question, Type, Typed, measured, temporal};
 use crate::temporal::Temporal;
@@ -34,7 +37,7 @@ const MAX_TEXT: usize = 2_000;
 impl<'a> Lowering<'a> {
     pub(super) fn properties(&mut self, root: &'a Json) -> Vec<Question> {
         self.frame.is_property = true;
-        let mut questions = Vec::new();
+        let (mut questions, mut names) = (Vec::new(), FxHashSet::default());
         for source in self.list(root, "properties") {
             let (Some((name, span)), Some(expression)) =
                 (self.name(source, "name"), self.member(source, "expression"))
@@ -42,6 +45,12 @@ impl<'a> Lowering<'a> {
                 continue;
             };
             let mut value = self.outermost(expression);
+            if !names.insert(name) {
+                value =
+                    self.error(Code::DuplicateName, span, format!("the property `{name}` is declared twice"));
+            } else if self.only_keys(source, &["name", "expression"]).is_none() {
+                value = Typed::broken(Type::Unknown);
+            }
             if value.ty == Type::Path {
                 let message =
                     "a path formula has no value in a state; put it under `Pmin`, `Pmax`, `∀` or `∃`";
@@ -72,7 +81,9 @@ impl<'a> Lowering<'a> {
             Some("min" | "max" | "sum" | "avg") if has_one_start => Some(Type::Double),
             _ => None,
         };
-        match takes.filter(|_| source.word("op") == Some("filter")) {
+        let is_filter = source.word("op") == Some("filter")
+            && operand_keys("filter").is_some_and(|keys| self.only_keys(source, keys).is_some());
+        match takes.filter(|_| is_filter) {
             Some(ty) => self.operand(source, "values", ty),
             None => self.expr(source),
         }
@@ -148,6 +159,7 @@ impl<'a> Lowering<'a> {
             }
         }
         for bound in self.list(source, "reward-bounds") {
+            self.only_keys(bound, &["exp", "accumulate", "bounds"])?;
             let (rewards, interval) = (self.accumulated(bound, &mut parts)?, self.member(bound, "bounds")?);
             let [least, most] = self.interval(interval, Type::Double, false, &mut parts)?;
             bounds.push(RewardBound { rewards, least, most });
@@ -173,6 +185,7 @@ impl<'a> Lowering<'a> {
         is_time: bool,
         parts: &mut Vec<Typed>,
     ) -> Option<[Option<Horizon>; 2]> {
+        self.only_keys(bounds, &["lower", "lower-exclusive", "upper", "upper-exclusive"])?;
         if bounds.get("lower").is_none() {
             self.member(bounds, "upper")?;
         }

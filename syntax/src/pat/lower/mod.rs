@@ -41,6 +41,7 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
         .or(is_empty.then(|| "the model has no process; define one".to_owned()));
     let assertions = lowering.assertions(tree);
     lowering.choose_starts();
+    lowering.facts.diagnostics.extend(tree.unportable.iter().cloned());
     let header =
         lowering.processes.starts.iter().map(|start| lowering.definitions[start.definition].head).min();
     let formalism = match () {

@@ -5,6 +5,7 @@ mod declaration;
 mod expr;
 mod formula;
 mod messages;
+mod portability;
 mod process;
 mod program;
 mod recovery;
@@ -31,6 +32,8 @@ pub(crate) struct Tree {
     pub loosely_declared: Vec<Span>,
     /// Some included file was not read, so that any name may be declared.
     pub is_partial: bool,
+    /// What PAT's own grammar lacks.
+    pub unportable: Vec<Diagnostic>,
 }
 
 /// Parses a file with those that it includes, and gives their errors too.
@@ -40,7 +43,9 @@ pub(crate) fn model(unit: &Unit, language: Language, memory: &Memory) -> (Tree, 
     Nodes::parsing(memory, &unit.text, language, |nodes| {
         for part in &unit.parts {
             let lexed = Lexed::new(&unit.text, part.span);
+            let known = tree.items.len();
             errors.extend(tree.add(&lexed, declaration::file(&lexed, nodes, language)));
+            tree.unportable.extend(portability::review(&lexed, &tree.items[known..], language));
         }
     });
     tree.items.sort_by_cached_key(|item| unit.reading_order(item.span.start));
@@ -76,8 +81,7 @@ impl Tree {
                 }
                 _ => continue,
             };
-            let from = lexed.tokens.partition_point(|(_, span)| span.start < skipped.start);
-            let inside = lexed.tokens[from..].iter().take_while(|(_, span)| span.end <= skipped.end);
+            let inside = lexed.within(skipped).iter();
             self.loosely_declared.extend(inside.filter(|(kind, _)| kind.is_name()).map(|(_, span)| *span));
         }
         // A comment that is never closed may hide any declaration.

@@ -7,6 +7,7 @@ use paramata_model::{Assignment, Branch, Command, Expr, Model, ModelKind, Module
 use super::Lowering;
 use super::module::{Instance, Slot};
 use super::names::Namespace;
+use super::portability::refused;
 use super::replay::{Lowered, Replayer};
 use super::typed::{Type, Typed, Uses};
 use crate::limits::MAX_MODEL_SIZE;
@@ -20,6 +21,8 @@ pub(super) struct Commands {
     lowered: Vec<(usize, Lowered)>,
     pub intervals: bool,
     pub branching: bool,
+    /// Whether commands with different actions may come to fire together.
+    pub may_rename_actions: bool,
 }
 
 impl Commands {
@@ -41,6 +44,7 @@ struct Context<'a, 'b> {
     slots: &'b [Slot<'a>],
     kind: ModelKind,
     action: Option<Span>,
+    may_rename_actions: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -62,7 +66,14 @@ impl<'a> Lowering<'a> {
             if self.total_size > MAX_MODEL_SIZE {
                 return;
             }
-            let context = Context { module, instances, slots, kind: model.kind, action: None };
+            let context = Context {
+                module,
+                instances,
+                slots,
+                kind: model.kind,
+                action: None,
+                may_rename_actions: commands.may_rename_actions,
+            };
             self.within(Some(instance), |this| {
                 this.check_order(instance.members);
                 for member in instance.members {
@@ -218,6 +229,9 @@ impl<'a> Lowering<'a> {
             self.forbid_clocks(&value, source.value.span, what);
             if target.ty == Type::Clock {
                 value.uses.against_clock();
+                if value.uses.variables {
+                    self.advise(refused(source.value.span, "a reset of a clock to anything but a constant"));
+                }
             }
             self.shapes_states(&value.uses, source.value.span);
             let assignment = Assignment {
@@ -252,7 +266,17 @@ impl<'a> Lowering<'a> {
                 format!("`{name}` belongs to the module `{owner}`, and no other may update it")
             }
             Ok((None, index)) if context.action.is_none() => return Some(index),
-            Ok((None, _)) => format!("a command with an action cannot update the global variable `{name}`"),
+            Ok((None, index)) => {
+                let action =
+                    context.action.map(|it| self.renamed(it)).filter(|_| !context.may_rename_actions);
+                if *self.writers.entry((action, definition)).or_insert(context.module) == context.module {
+                    let what =
+                        "a command with an action that updates a global variable, though Storm reads it";
+                    self.advise(refused(span, what));
+                    return Some(index);
+                }
+                format!("two modules that may fire together cannot both update the global variable `{name}`")
+            }
         };
         let declared = self.definitions[definition].name;
         self.report(Diagnostic::new(Code::TypeError, span, message).with_related(

@@ -144,8 +144,8 @@ impl<'a> Lowering<'a> {
         let digits = |expr: &ast::Expr| matches!(expr.form, ExprKind::Leaf(kind) if kind != Token::Name);
         let is_literal =
             digits(source) || source.form == ExprKind::Prefix(Token::Minus) && digits(&source.operands[0]);
-        if let Some(known) = value.expr.value().filter(|_| !is_literal) {
-            let shown = show_value(known);
+        if let Some(known) = value.expr.approximate_value().filter(|_| !is_literal) {
+            let shown = show_value(&known);
             if self.text(source.span).replace(' ', "") != known.to_string() {
                 self.note(definition, format!("Its value is {}.", shown.trim_start_matches("= ")));
                 self.facts.hints.push(ValueHint { span: source.span, value: shown });
@@ -172,7 +172,7 @@ impl<'a> Lowering<'a> {
         match value.expr.evaluate(&[]) {
             Ok(_) | Err(EvaluationError::Symbolic | EvaluationError::IllFormed) => value,
             Err(error) => {
-                let code = if error == EvaluationError::TooLarge {
+                let code = if matches!(error, EvaluationError::TooLarge | EvaluationError::Imprecise) {
                     Code::LimitExceeded
                 } else {
                     Code::ArithmeticError
@@ -279,7 +279,7 @@ impl<'a> Lowering<'a> {
         let names =
             self.names.iter().filter(|((space, name), _)| *space == Namespace::Value && !is_open(name));
         let known = names.filter_map(|((_, name), index)| match &self.definitions[*index].progress {
-            Progress::Done(it) if !it.uses.broken => Some(((*name).to_owned(), it.expr.value()?.clone())),
+            Progress::Done(it) if !it.uses.broken => Some(((*name).to_owned(), it.expr.approximate_value()?)),
             _ => None,
         });
         known.collect()

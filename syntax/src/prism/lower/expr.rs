@@ -6,6 +6,7 @@ use paramata_model::{BinaryOp, Expr, Measure, Origin, Rational, UnaryOp, Value};
 
 use super::Lowering;
 use super::names::Namespace;
+use super::portability::refused;
 use super::typed::{Meaning, Type, Typed, Uses};
 use crate::limits::{MAX_DEPTH, MAX_EXPRESSION_SIZE, MAX_MODEL_SIZE};
 use crate::parsing::Kind;
@@ -19,6 +20,9 @@ use crate::{Code, Diagnostic, Span};
 impl<'a> Lowering<'a> {
     /// An expression that must have this type. `what` names its place in messages.
     pub(super) fn expect(&mut self, source: &'a ast::Expr, ty: Type, what: impl Display) -> Typed {
+        if ty == Type::Int {
+            self.check_integer(source);
+        }
         let value = self.expr(source);
         self.conform(value, source.span, ty, || what.to_string())
     }
@@ -42,6 +46,11 @@ impl<'a> Lowering<'a> {
     fn conform(&mut self, value: Typed, span: Span, ty: Type, what: impl FnOnce() -> String) -> Typed {
         if ty.accepts(value.ty) {
             return value;
+        }
+        if (ty, value.ty) == (Type::Int, Type::Double)
+            && let Some(quotient) = self.whole_quotient(&value, span)
+        {
+            return quotient;
         }
         let advice = match (ty, value.ty) {
             (Type::Int, Type::Double) => "; `floor`, `ceil` or `round` makes it one",
@@ -76,6 +85,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn node(&mut self, source: &'a ast::Expr) -> Typed {
+        self.check_operator(source);
         match source.form {
             ExprKind::Missing | ExprKind::TooDeep => Typed::broken(Type::Unknown),
             ExprKind::Leaf(kind @ (Token::Name | Token::Quoted)) if !self.bound.is_empty() => {
@@ -147,6 +157,9 @@ impl<'a> Lowering<'a> {
             );
             return Typed::broken(Type::Bool);
         }
+        if self.is_in_label {
+            self.advise(refused(quoted, "a label inside a label; write its condition, or use a `formula`"));
+        }
         match (self.text(name), self.outer) {
             ("init", Some(scope)) => scope.initial.clone().unwrap_or(Typed::broken(Type::Bool)),
             ("deadlock", _) => Typed::of_state(Type::Bool, Expr::Deadlock),
@@ -202,6 +215,10 @@ impl<'a> Lowering<'a> {
         if left != Type::Clock && right != Type::Clock {
             return fold(Type::Bool, op, &operands);
         }
+        operands
+            .iter()
+            .zip(source.operands.iter())
+            .for_each(|(side, it)| self.check_clock_bound(side, it.span));
         let (origin, value) = self.timing(source.span, op, &operands);
         self.comparisons.insert(origin, [source.operands[0].span, source.operands[1].span]);
         value
@@ -272,7 +289,10 @@ impl<'a> Lowering<'a> {
             Function::Min => fold(widest(&operands), BinaryOp::Min, &operands),
             Function::Max => fold(widest(&operands), BinaryOp::Max, &operands),
             Function::Pow => fold(widest(&operands), BinaryOp::Power, &operands),
-            Function::Mod => fold(Type::Int, BinaryOp::Modulo, &operands),
+            Function::Mod => {
+                self.check_divisor(&operands[1], source.operands[1].span);
+                fold(Type::Int, BinaryOp::Modulo, &operands)
+            }
             Function::Log => fold(Type::Double, BinaryOp::Log, &operands),
             Function::Multi if self.outer.is_some() => {
                 let ty = if operands[0].ty == Type::Bool { Type::Bool } else { Type::Double };

@@ -60,6 +60,7 @@ struct Parts {
 
 impl<'a> Lowering<'a> {
     pub(super) fn measure(&mut self, source: &'a ast::Expr, operator: Token) -> Typed {
+        self.check_measure(source, operator);
         let mut parts = Parts::default();
         source.operands.iter().for_each(|part| self.measure_part(operator, part, &mut parts));
         let ty = if parts.threshold.is_some() { Type::Bool } else { Type::Double };
@@ -148,7 +149,7 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::RewardPath(kind) => {
                 let bound = part.operands.first();
-                let limit = bound.map(|bound| self.limits(bound, Type::Double, "a time bound").remove(0));
+                let limit = bound.map(|bound| self.time_limits(bound).remove(0));
                 let steps = limit.as_ref().map(|limit| limit.expr.clone());
                 parts.all.extend(limit);
                 match (kind, bound.map(|bound| bound.form), steps) {
@@ -166,7 +167,7 @@ impl<'a> Lowering<'a> {
             ExprKind::Bound(comparison) => {
                 let what = format!("the bound of {}", operator.description());
                 let limit = self.limits(part, Type::Double, &what).remove(0);
-                let number = limit.expr.value().and_then(|value| value.to_rational().ok());
+                let number = limit.expr.approximate_value().and_then(|value| value.to_rational().ok());
                 if let Some(number) =
                     number.filter(|it| operator != Token::R && !(0.into()..=1.into()).contains(it))
                 {
@@ -189,7 +190,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The directions in a word such as `Pminmax`.
-    fn optima(&self, word: Span) -> Vec<Direction> {
+    pub(super) fn optima(&self, word: Span) -> Vec<Direction> {
         let ends = self.text(word).split('m').skip(1);
         ends.map(|end| if end == "in" { Direction::Min } else { Direction::Max }).collect()
     }

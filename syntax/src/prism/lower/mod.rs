@@ -14,6 +14,8 @@ mod model;
 mod module;
 mod names;
 mod path;
+mod portability;
+mod posing;
 mod property;
 mod replay;
 mod scope;
@@ -62,6 +64,12 @@ struct Lowering<'a> {
     renaming: Option<Renaming<'a>>,
     /// Whether the expression at hand may use labels.
     labels_allowed: bool,
+    /// Whether the text is for PRISM, whether it is in a model's file, and whether the expression at hand defines a label.
+    is_prisms: bool,
+    is_in_model: bool,
+    is_in_label: bool,
+    /// The module that writes each global variable in the moves with each action.
+    writers: FxHashMap<(Option<&'a str>, usize), usize>,
     /// How many expressions enclose the one at hand, through definitions too.
     nesting: u32,
     /// The operators and operands lowered so far, with formulas expanded.
@@ -98,6 +106,10 @@ impl<'a> Lowering<'a> {
             reported: FxHashSet::default(),
             renaming: None,
             labels_allowed: outer.is_some(),
+            is_prisms: outer.is_some_and(|scope| scope.is_prisms),
+            is_in_model: false,
+            is_in_label: false,
+            writers: FxHashMap::default(),
             nesting: 0,
             total_size: 0,
             schema: outer.and_then(|scope| scope.schema.clone()),

@@ -18,6 +18,7 @@ use crate::{Code, CompiledModel, Diagnostic, Home, Severity, Span};
 
 pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
     let mut lowering = Lowering::new(tree, None, input);
+    lowering.is_prisms = true;
     let items = &tree.items[..];
     lowering.declare_definitions(items);
     let declared_type = lowering.at_most_one(items, "model type", |kind| match kind {
@@ -44,11 +45,13 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
     let start = lowering.lower_variables(&slots, &instances, init.map(|(_, span)| span), &mut model);
     let initial = lowering.initial_states(init.map(|(condition, _)| condition), start, &mut model);
     let mut commands = Commands::default();
+    commands.may_rename_actions = items.iter().any(|item| matches!(item.kind, ItemKind::System { .. }));
     lowering.lower_modules(&instances, &slots, &mut commands, &mut model);
     lowering.refer_from_renamings(items);
     model.composition = lowering.composition(items, &instances, &mut model.actions);
     let rewards = lowering.lower_rewards(items);
     let observes = lowering.check_observables(items);
+    lowering.check_model(items, declared_type, &model);
 
     let missing_constants = lowering.report_missing_constants();
     model.parameters = lowering.parameters(model.kind == ModelKind::TimedAutomaton);
@@ -72,6 +75,7 @@ pub(crate) fn model(tree: &Tree, input: Input<'_>) -> CompiledModel {
     CompiledModel {
         scope: Scope {
             is_partially_observable: features.partially_observable,
+            has_intervals: features.intervals,
             ..lowering.scope(model.kind, initial, rewards)
         },
         declarations: lowering.parameter_declarations(),
@@ -184,6 +188,7 @@ impl<'a> Lowering<'a> {
                     self.check_rewarded_action(action);
                 }
                 let guard = self.expect(&reward.guard, Type::Bool, "the condition of a reward");
+                self.check_without_clocks(&guard, reward.guard.span, "a reward");
                 let value = self.expect(&reward.value, Type::Double, "a reward");
                 self.forbid_clocks(&value, reward.value.span, "a reward");
                 let action = reward.action.map(|name| name.map_or("", |name| self.text(name)).to_owned());

@@ -4,6 +4,7 @@ use paramata_model::{Expr, Model, ModelKind, Variable, VariableType};
 use rustc_hash::FxHashMap;
 
 use super::names::Namespace;
+use super::portability::refused;
 use super::typed::{Type, Typed};
 use super::{Lowering, Renaming};
 use crate::limits::MAX_COPIED;
@@ -235,6 +236,12 @@ impl<'a> Lowering<'a> {
                     );
                 }
                 [Some(low), Some(high)] => {
+                    if low == high {
+                        self.advise(refused(
+                            from.span.to(to.span),
+                            "a range of one value; widen it, or declare a constant",
+                        ));
+                    }
                     (variable.ty, start) = (VariableType::Range(low, high), low);
                     self.note(slot.definition, format!("It ranges from {low} to {high}."));
                 }

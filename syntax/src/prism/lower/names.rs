@@ -148,6 +148,9 @@ impl<'a> Lowering<'a> {
             },
             _ => namespace.kind(),
         };
+        if self.is_prisms && name == self.text(place) {
+            self.check_name(namespace, place);
+        }
         let symbol = self.facts.symbols.declare(kind, name, place, signature);
         self.definitions.push(Definition { name: place, symbol, source, progress });
         let in_model = self.outer.and_then(|scope| scope.entries.get(&(namespace, name.to_owned())));
@@ -257,17 +260,21 @@ impl<'a> Lowering<'a> {
                 *self.progress(index) = Progress::Started;
                 let labels_allowed = self.labels_allowed;
                 self.labels_allowed = matches!(role, Role::Label | Role::Property);
+                let is_in_label = std::mem::replace(&mut self.is_in_label, role == Role::Label);
                 let bound = std::mem::take(&mut self.bound);
                 let value = match role {
                     Role::Constant(ty) => self.constant(index, ty, expr),
                     Role::Label => {
                         let condition = self.expect(expr, Type::Bool, "a label");
+                        if self.outer.is_none() {
+                            self.check_without_clocks(&condition, expr.span, "a label");
+                        }
                         self.without_clocks_of_nodes(condition, expr.span, "a label")
                     }
                     Role::Formula | Role::Observable => self.expr(expr),
                     Role::Property => self.property(expr),
                 };
-                (self.labels_allowed, self.bound) = (labels_allowed, bound);
+                (self.labels_allowed, self.is_in_label, self.bound) = (labels_allowed, is_in_label, bound);
                 *self.progress(index) = Progress::Done(value.clone());
                 value
             }

@@ -5,11 +5,11 @@ use paramata_model::{BinaryOp, Expr, Horizon, ModelKind, PathFormula, UnaryOp};
 use super::Lowering;
 use super::expr::{beyond_states, combine};
 use super::typed::{Meaning, Type, Typed};
-use crate::Code;
 use crate::parsing::Kind;
 use crate::prism::ast::{self, ExprKind};
 use crate::prism::token::Token;
 use crate::temporal::{Connective, Temporal};
+use crate::{Code, Diagnostic};
 
 impl<'a> Lowering<'a> {
     pub(super) fn temporal(&mut self, source: &'a ast::Expr, kind: Token) -> Typed {
@@ -23,7 +23,7 @@ impl<'a> Lowering<'a> {
                 ));
                 continue;
             };
-            limits = self.limits(operand, Type::Double, "a time bound");
+            limits = self.time_limits(operand);
             if self.outer.is_some_and(|scope| scope.kind == ModelKind::TimedAutomaton) {
                 limits.iter_mut().for_each(|limit| limit.uses.against_clock());
             }
@@ -47,10 +47,11 @@ impl<'a> Lowering<'a> {
             _ => Temporal::Until,
         };
         if operator == Temporal::Next && !limits.is_empty() {
-            self.error(
-                Code::TypeError,
-                source.span,
-                "`X` takes no bound; for a later step write `X X …` or `F=2 …`",
+            let message = "`X` takes no bound; for a later step write `X X …` or `F=2 …`";
+            let edit = (source.operands[0].span, String::new());
+            self.report(
+                Diagnostic::new(Code::TypeError, source.span, message)
+                    .with_fix("Remove the bound", vec![edit]),
             );
             return Typed::broken(Type::Path);
         }

@@ -22,10 +22,12 @@ pub(crate) fn properties(
     tree: &Tree,
     comments: &[Span],
     model: Option<&Scope>,
+    is_in_model: bool,
     input: Input<'_>,
 ) -> CompiledProperties {
     let no_model = Scope::default();
     let mut lowering = Lowering::new(tree, Some(model.unwrap_or(&no_model)), input);
+    lowering.is_in_model = is_in_model;
     let mut sources = Vec::new();
     for item in &tree.items {
         match &item.kind {
@@ -161,6 +163,13 @@ impl<'a> Lowering<'a> {
                 measured(parts.first().map_or(Type::Unknown, |first| first.ty), &parts, Err(reason))
             }
         }
+    }
+
+    /// Those of a bound on steps or on time.
+    pub(super) fn time_limits(&mut self, bound: &'a ast::Expr) -> Vec<Typed> {
+        let limits = self.limits(bound, Type::Double, "a time bound");
+        self.check_limits(bound, &limits);
+        limits
     }
 
     pub(super) fn limits(&mut self, bound: &'a ast::Expr, ty: Type, what: &str) -> Vec<Typed> {

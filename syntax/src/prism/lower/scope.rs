@@ -22,6 +22,9 @@ pub(crate) struct Scope {
     pub(super) initial: Option<Typed>,
     pub(super) rewards: Vec<Rewards>,
     pub(super) is_partially_observable: bool,
+    pub(super) has_intervals: bool,
+    /// Whether the model is one for PRISM.
+    pub(super) is_prisms: bool,
     pub(super) loosely_declared: Vec<String>,
     pub(super) schema: Option<Arc<Schema>>,
 }
@@ -55,10 +58,10 @@ impl Scope {
         all
     }
 
-    pub fn constant(&self, name: &str) -> Option<&Value> {
+    pub fn constant(&self, name: &str) -> Option<Value> {
         let is_open = self.undefined.iter().any(|it| it.name == name && it.value().is_none());
         let entry = self.entries.get(&(Namespace::Value, name.to_owned())).filter(|_| !is_open)?;
-        entry.value.expr.value().filter(|_| !entry.value.uses.broken)
+        entry.value.expr.approximate_value().filter(|_| !entry.value.uses.broken)
     }
 
     pub fn is_partially_observable(&self) -> bool {
@@ -84,6 +87,8 @@ impl Lowering<'_> {
             initial: Some(initial),
             rewards,
             is_partially_observable: false,
+            has_intervals: false,
+            is_prisms: self.is_prisms,
             schema: self.schema.clone(),
             loosely_declared: self.loosely_declared.iter().map(|name| (*name).to_owned()).collect(),
         }

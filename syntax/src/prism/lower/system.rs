@@ -79,6 +79,7 @@ impl<'a> Lowering<'a> {
             );
             return walk.lose();
         }
+        self.check_grouping(source);
         let mut parts: Vec<_> =
             source.operands.iter().map(|part| self.process(part, walk, actions, depth + 1)).collect();
         let name = self.text(source.span);

@@ -2,6 +2,7 @@
 
 mod expr;
 mod graphs;
+mod letters;
 mod messages;
 mod model;
 mod pattern;
@@ -42,7 +43,8 @@ impl Tree {
 /// Parses a model, and gives its comments and errors too.
 pub(crate) fn model(text: &Arc<str>, memory: &Memory) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
     memory.parsing(text, Language::Prism, |known| {
-        let lexed = Lexed::new(text, Span::new(0, text.len()));
+        let mut lexed = Lexed::new(text, Span::new(0, text.len()));
+        letters::free_in_model(&mut lexed);
         let (tree, errors) = run(&lexed, model::file(&lexed, &known));
         let commands = super::reuse::commands(&tree, text);
         ((tree, lexed.comments, errors), commands)
@@ -51,7 +53,8 @@ pub(crate) fn model(text: &Arc<str>, memory: &Memory) -> (Tree, Vec<Span>, Vec<D
 
 /// Parses the part of a text that holds properties, and gives its comments and errors too.
 pub(crate) fn properties(text: &str, part: Span) -> (Tree, Vec<Span>, Vec<Diagnostic>) {
-    let lexed = Lexed::new(text, part);
+    let mut lexed = Lexed::new(text, part);
+    letters::free_in_properties(&mut lexed);
     let (tree, errors) = run(&lexed, properties::file(&lexed));
     (tree, lexed.comments, errors)
 }

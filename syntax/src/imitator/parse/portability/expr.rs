@@ -39,7 +39,10 @@ impl Review<'_> {
                     self.respell(left.span, &[BangEqual], "<>");
                 }
                 if let Some(side) = sides.iter().find(|it| self.is_property && is_condition(it)) {
-                    self.refuse(side.span, "a comparison of conditions in a property; use `&`, `|` and `not`");
+                    self.refuse(
+                        side.span,
+                        "a comparison of conditions in a property; use `&`, `|` and `not`",
+                    );
                 }
             }
             (Form::Inside, [value, low, _]) if self.is_property => {
@@ -130,8 +133,10 @@ impl Review<'_> {
             }
             _ => None,
         };
-        let refusal =
-            refused(node.span, "this term here; write a number, a name, or a number and then a name, as in `2 * p`");
+        let refusal = refused(
+            node.span,
+            "this term here; write a number, a name, or a number and then a name, as in `2 * p`",
+        );
         self.found.push(if let Some(text) = rewritten { refusal.replacing(&text) } else { refusal });
     }
 

@@ -145,7 +145,9 @@ impl Review<'_> {
         self.no_repetition(parts);
         for (index, part) in parts.iter().enumerate() {
             match part.form {
-                Form::Keyword(Token::Wait) if index + 1 < parts.len() || self.text(part.span).contains('(') => {
+                Form::Keyword(Token::Wait)
+                    if index + 1 < parts.len() || self.text(part.span).contains('(') =>
+                {
                     self.found.push(refused(part.span, "this `wait`, which means nothing").replacing(""))
                 }
                 Form::Keyword(_) => {}
@@ -162,7 +164,8 @@ impl Review<'_> {
 
     fn block(&mut self, node: &Node) {
         if node.form == Form::Staged {
-            return self.refuse(self.token_from(node.span.start).1, "`seq … then`; list the updates in order");
+            return self
+                .refuse(self.token_from(node.span.start).1, "`seq … then`; list the updates in order");
         }
         for statement in &node.operands {
             match (statement.form, &statement.operands[..]) {
@@ -176,7 +179,8 @@ impl Review<'_> {
                     self.expression(condition);
                     // Parentheses may enclose all the branches, or none.
                     let branches = [then, otherwise].into_iter().filter_map(Node::present);
-                    let is_enclosed = |it: &Node| matches!(&it.operands[..], [only] if only.form == Form::Block);
+                    let is_enclosed =
+                        |it: &Node| matches!(&it.operands[..], [only] if only.form == Form::Block);
                     let are_enclosed = branches.clone().all(is_enclosed);
                     branches.for_each(|it| self.block(if are_enclosed { &it.operands[0] } else { it }));
                 }
@@ -219,7 +223,10 @@ impl Review<'_> {
             is_number(it) || matches!(it.form, Form::Name | Form::Literal(Token::True | Token::False))
         };
         for argument in arguments.iter().filter(|it| !is_plain(it)) {
-            self.refuse(argument.span, "an argument that is neither a name nor a number; declare a constant for it");
+            self.refuse(
+                argument.span,
+                "an argument that is neither a name nor a number; declare a constant for it",
+            );
         }
     }
 
@@ -234,9 +241,8 @@ impl Review<'_> {
             match (body, automaton.form == Form::Index) {
                 (Some(_), true) | (None, false) => self.expression(value),
                 (Some(_), false) => _ = self.unrepeated(entry),
-                (None, true) => {
-                    self.refuse(automaton.span, "an index here outside `forall`; write the name as in `A___0`")
-                }
+                (None, true) => self
+                    .refuse(automaton.span, "an index here outside `forall`; write the name as in `A___0`"),
             }
         }
         for conjunction in &init.continuous {
