@@ -126,6 +126,7 @@ impl Client {
             return Some(message);
         }
         assert_ne!(message["method"], "window/logMessage", "{message}");
+        assert_ne!(message.get("params"), Some(&Value::Null), "{message}");
         if !message["id"].is_null() {
             self.send(json!({"id": message["id"], "result": null}));
         }

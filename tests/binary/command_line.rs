@@ -8,7 +8,7 @@ const COIN: &str = "dtmc\nconst double p;\nconst N;\nmodule m\n  s : [0..N];\n  
 
 #[test]
 fn the_json_has_the_documented_shape() {
-    let model = format!("{COIN}// é @ignored\n// @check \"é\": E [ F nope ]\n// @check \"top\": E [ F s=N ]");
+    let model = format!("{COIN}// é @ignored\n// @check \"e\": E [ F nope ]\n// @check \"top\": E [ F s=N ]");
     let output = Folder::with(&[("m.prism", &model)]).run(&[
         "m.prism",
         "--format",
@@ -27,7 +27,7 @@ fn the_json_has_the_documented_shape() {
                          "path": "m.prism", "line": 10, "column": 22, "end_line": 10, "end_column": 26}],
         "results": [
             {"kind": "consistency", "status": "complete", "holds": true, "constraint": "p >= 0.5", "witness": {"p": "0.7"}},
-            {"kind": "property", "name": "é", "query": "E [ F nope ]", "status": "unsupported", "reason": reason},
+            {"kind": "property", "name": "e", "query": "E [ F nope ]", "status": "unsupported", "reason": reason},
             {"kind": "property", "name": "top", "query": "E [ F s=N ]", "status": "complete", "holds": true,
              "constraint": "p >= 0.5", "witness": {"p": "0.7"},
              "trace": {"start": "(s=0)", "steps": [{"state": "(s=1)"}, {"state": "(s=2)"}]}}]}]});
@@ -144,8 +144,10 @@ fn property_files_find_their_models() {
 
 #[test]
 fn a_property_file_that_nobody_named_cannot_fail_its_model() {
-    let folder =
-        Folder::with(&[("m.prism", "module m [] true -> true; endmodule"), ("old.pctl", "E [ F gone ]")]);
+    let folder = Folder::with(&[
+        ("m.prism", "module m x : bool; [] true -> true; endmodule"),
+        ("old.pctl", "E [ F gone ]"),
+    ]);
     assert_eq!(findings(&folder.json(&["m.prism"])[0]), ["warning unknown-name 1"]);
     for named in [&["old.pctl"][..], &["."], &["m.prism", "--props", "old.pctl"]] {
         assert_eq!(findings(&folder.json(named)[0]), ["error unknown-name 1"]);

@@ -25,7 +25,10 @@ fn one_fix_gives_the_least_values_that_leave_no_error() {
     let (cursor, found) = fixes(&[("m.pm", &COUNTER.replace("int N", "int ‸N"))]);
     assert_eq!(found[0]["title"], "Add `@const N = 3, MAX = 4` (the least that leave no error)");
     let entry = crate::check(&cursor.apply(&found[0]["edit"])[0], &[]);
-    assert_eq!((findings(&entry), &entry["states"]), (vec![], &json!(2)));
+    assert_eq!(
+        (findings(&entry), &entry["states"]),
+        (vec!["information not-portable 6".to_owned()], &json!(2))
+    );
 
     let large = "mdp const int ‸K; const bool b; module m s : [0..K] init 100; [] b | !b -> true; endmodule";
     assert!(first_title(&[("m.nm", large)]).contains("`@const K = 100, b = false`"));

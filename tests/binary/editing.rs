@@ -64,10 +64,11 @@ fn a_partial_answer_is_marked_and_follows_the_settings() {
 fn positions_count_utf16_units() {
     let mut client = Client::start(&[]);
     client.open("untitled:Untitled-1", "label \"é😀\" = nope;\r\nconst bool yes = true;");
-    let range = &client.diagnostics("untitled:Untitled-1", &[(1, "unknown-name")])[0]["range"];
+    let range =
+        &client.diagnostics("untitled:Untitled-1", &[(3, "not-portable"), (1, "unknown-name")])[1]["range"];
     assert_eq!((&range["start"]["character"], &range["end"]["character"]), (&json!(14), &json!(18)));
     client.edit("untitled:Untitled-1", 0, 14..18, "yes");
-    client.diagnostics("untitled:Untitled-1", &[]);
+    client.diagnostics("untitled:Untitled-1", &[(3, "not-portable")]);
 }
 
 #[test]
@@ -194,7 +195,7 @@ fn a_timed_model_shows_roles_and_constraints_and_splits_a_parameter() {
 #[test]
 fn rounded_probabilities_have_exact_fractions_as_their_fix() {
     let mut client = Client::start(&[]);
-    client.open("m.prism", "module m [] true -> 0.333333 : true + 0.666666 : true; endmodule");
+    client.open("m.prism", "module m x : bool; [] true -> 0.333333 : true + 0.666666 : true; endmodule");
     let range = client.diagnostics("m.prism", &[(2, "rounded-probabilities")])[0]["range"].clone();
     let params = json!({"textDocument": {"uri": client.uri("m.prism")}, "range": range, "context": {"diagnostics": []}});
     let edits = client.request("textDocument/codeAction", params)[0]["edit"]["changes"]

@@ -89,7 +89,7 @@ fn a_partial_answer_runs_longer_until_it_is_cancelled() {
 #[test]
 fn running_longer_takes_a_brief_search_for_faults_further() {
     let model = "pta const int d; // @param d in [1,5]
-        module m n : [0..2000]; x : clock; invariant x<=d endinvariant
+        module m n : int; x : clock; invariant x<=d endinvariant
         [] n<2000 & x>=1 -> (n'=n+1) & (x'=0); endmodule";
     let mut client = opened("m.prism", model, json!(null));
     client.diagnostics("m.prism", &[(3, "partly-explored")]);

@@ -22,6 +22,7 @@ mod plots;
 mod prefixes;
 mod protocol;
 mod released;
+mod safety;
 mod writing;
 
 use std::process::{Command, Output};

@@ -169,3 +169,46 @@ fn an_old_client_gets_only_what_it_knows() {
     let go = symbols.as_array().unwrap().iter().filter(|it| it["kind"].as_u64() > Some(18));
     assert_eq!(go.count(), 0);
 }
+
+#[test]
+fn values_from_a_later_protocol_are_ignored_and_the_rest_counts() {
+    let mut client = Client::spawn(&[]);
+    let document = json!({
+        "foldingRange": {"foldingRangeKind": {"valueSet": ["comment", "other"]}},
+        "hover": {"contentFormat": ["html", "plaintext", "markdown"]},
+    });
+    let workspace = json!({"workspaceEdit": {"resourceOperations": ["copy"], "failureHandling": "retry"}});
+    client.request(
+        "initialize",
+        json!({"trace": "compact", "capabilities": {"textDocument": document, "workspace": workspace}}),
+    );
+    client.open("m.prism", "const N = 1; const N = 2; const M = n;");
+    assert_eq!(client.at("textDocument/hover", "m.prism", 0, 6)["contents"]["kind"], "plaintext");
+    let found = client.diagnostics("m.prism", &[(1, "duplicate-name"), (1, "unknown-name")]);
+    assert_eq!(found[0]["relatedInformation"], json!(null));
+    let params = json!({"textDocument": {"uri": client.uri("m.prism")}, "range": found[1]["range"], "context": {"diagnostics": []}});
+    assert_eq!(client.request("textDocument/codeAction", params)[0]["command"], "paramata.apply");
+}
+
+#[test]
+fn a_models_edit_refreshes_the_tokens_of_its_properties() {
+    const REFRESH: &str = "workspace/semanticTokens/refresh";
+    let mut client = Client::spawn(&[("m.prism", "")]);
+    client.request(
+        "initialize",
+        json!({"capabilities": {"workspace": {"semanticTokens": {"refreshSupport": true}}}}),
+    );
+    client.open("m.prism", "const N = 1;");
+    client.open("m.pctl", "N > 0");
+    client.edit("m.prism", 0, 10..11, "2");
+    client.diagnostics("m.prism", &[]);
+    assert!(client.messages(REFRESH).is_empty());
+    client.edit("m.prism", 0, 0..5, "formula");
+    client.wait_until(|client| !client.messages(REFRESH).is_empty());
+}
+
+#[test]
+fn the_flag_for_the_editors_process_is_taken() {
+    let output = crate::Folder::with(&[]).output(&["lsp", "--stdio", "--clientProcessId=1"]);
+    assert_eq!((output.status.code(), output.stderr.len()), (Some(1), 0));
+}

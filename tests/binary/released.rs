@@ -43,6 +43,14 @@ fn files_of_version_1_give_the_answers_that_they_gave() {
     let output =
         Command::new(BINARY).args(["check", ".", "--format", "json"]).current_dir(folder).output().unwrap();
     let mut breaks = Vec::new();
-    compare(&old, &serde_json::from_slice(&output.stdout).unwrap(), "", &mut breaks);
+    let mut new: Value = serde_json::from_slice(&output.stdout).unwrap();
+    for file in new["files"].as_array_mut().unwrap() {
+        // A new kind of hint breaks no program.
+        file["diagnostics"]
+            .as_array_mut()
+            .unwrap()
+            .retain(|it| it["code"] != "not-portable" || it["severity"] != "hint");
+    }
+    compare(&old, &new, "", &mut breaks);
     assert!(breaks.is_empty(), "{}", breaks.join("\n"));
 }

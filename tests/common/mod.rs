@@ -21,12 +21,13 @@ pub fn example(name: &str) -> String {
     std::fs::read_to_string(root().join("examples").join(name)).unwrap()
 }
 
-/// Each diagnostic as its severity, code and line.
+/// Each diagnostic as its severity, code and line, but for the hint at Paramata's own additions.
 pub fn findings(entry: &Value) -> Vec<String> {
     let show = |it: &Value| {
         format!("{} {} {}", it["severity"].as_str().unwrap(), it["code"].as_str().unwrap(), it["line"])
     };
-    entry["diagnostics"].as_array().unwrap().iter().map(show).collect()
+    let all = entry["diagnostics"].as_array().unwrap().iter().map(show);
+    all.filter(|it| !it.starts_with("hint not-portable")).collect()
 }
 
 /// Each result as its constraint, else its truth, else its status.

@@ -79,7 +79,7 @@ fn endless_questions_leave_time_for_a_later_one() {
 #[test]
 fn the_search_for_faults_in_an_endless_graph_says_how_far_it_got() {
     let model = "pta const int N; const int d; // @param d in [1,5]
-        module m n : [0..N]; x : clock; invariant x<=d endinvariant
+        module m n : int; x : clock; invariant x<=d endinvariant
         [] n<N & x>=1 -> (n'=n+1) & (x'=0); endmodule // @check E [ F n=1 ]";
     let [near, far] = ["N=5", "N=100000"].map(|it| check(model, &["--const", it, "--timeout", "3600"]));
     assert_eq!(findings(&near), ["warning timelock 2"]);
@@ -89,6 +89,11 @@ fn the_search_for_faults_in_an_endless_graph_says_how_far_it_got() {
     let [brief, whole] =
         [&[][..], &["--all-faults"]].map(|it| check(model, &[&["--const", "N=2000"], it].concat()));
     assert_eq!([findings(&brief), findings(&whole)], [findings(&far), findings(&near)]);
+    // A bounded counter is sure to run out, so the search goes on by itself.
+    assert_eq!(
+        findings(&check(&model.replace("int; x", "[0..N]; x"), &["--const", "N=1000"])),
+        findings(&near)
+    );
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn every_automaton_that_declares_an_action_takes_part() {
 #[test]
 fn a_reachable_fault_is_an_error() {
     for (update, code) in [
-        ("i := 1 / (i + 2)", "arithmetic-error"),
+        ("i := 1 / i", "arithmetic-error"),
         ("stack_pop(s)", "arithmetic-error"),
         ("i := [1][i + 1]", "out-of-range"),
         ("while i < 9 do i := 1 - i done", "endless-loop"),

@@ -4,6 +4,7 @@ mod analysis;
 mod budgets;
 #[path = "../common/mod.rs"]
 mod common;
+mod edges;
 mod exchange;
 mod folder;
 mod graphs;
@@ -15,6 +16,7 @@ mod probability;
 mod project;
 mod random_automata;
 mod random_rules;
+mod storm;
 mod synthesis;
 mod timed;
 mod warnings;

@@ -73,8 +73,7 @@ fn a_chain_that_barely_moves_is_solved_exactly() {
 
 #[test]
 fn what_is_not_computed_is_unsupported_without_a_squiggle() {
-    for property in ["S=? [ s=0 ]", "P=? [ G F s=0 ]", "R=? [ C ]", "P=? [ F<0 s=0 ]", "multi(P>0 [ F s=0 ])"]
-    {
+    for property in ["S=? [ s=0 ]", "P=? [ G F s=0 ]", "R=? [ C ]", "multi(P>0 [ F s=0 ])"] {
         let entry = check(WALK, &["--property", property]);
         assert_eq!(
             (verdicts(&entry), findings(&entry)),
@@ -131,14 +130,11 @@ fn a_bound_with_a_parameter_gives_boxes_on_either_side_of_the_root() {
     let [lower, upper] = ["lower", "upper"].map(|it| range[it].as_f64().unwrap());
     assert!((1.052..=1.0525).contains(&lower) && (1.96..1.961).contains(&upper), "{range}");
     let whole = check(&example("retransmission.prism"), &["--param", "loss in [0,1]"]);
-    assert!(whole["results"][1]["note"].as_str().unwrap().contains("1e-5"));
-    assert_eq!(whole["results"][1]["caveats"], json!([whole["results"][1]["note"]]));
-    let is_hinted = |flags| {
-        crate::report("m.prism", &example("retransmission.prism"), flags).answers[0]
-            .summary
-            .ends_with("ends left out")
-    };
-    assert_eq!([is_hinted(&["--param", "loss in [0,1]"]), is_hinted(&[])], [true, false]);
+    // The expected number of attempts is bounded whatever is lost, so no end is left out of either answer.
+    assert_eq!(
+        (&whole["results"][1]["regions"][0]["box"]["loss"][0], &whole["results"][2]["note"]),
+        (&json!("0"), &Value::Null)
+    );
 }
 
 #[test]

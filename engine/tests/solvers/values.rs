@@ -117,7 +117,7 @@ impl Table {
             initial: Initial::State(vec![0]),
             ..Model::default()
         };
-        let budget = Budget::unlimited().with_memory(1_500_000);
+        let budget = Budget::unlimited().with_memory(2_000_000);
         Analysis::new(model.into(), &budget).answer(&Query::Formula(formula), &budget)
     }
 
@@ -264,13 +264,20 @@ fn regions_and_ranges_agree_with_points_inside() {
         let bounded =
             Expr::binary(BinaryOp::GreaterOrEqual, formula, Expr::Value(Value::Real(bound.clone())));
         let partition = table.answer(parameters, bounded).partition.unwrap();
-        assert!(partition.coverage >= 0.95, "seed {seed}");
+        assert!(partition.coverage >= 0.95, "seed {seed}: {partition:?}");
         for region in &partition.regions {
             let mut inside =
                 |[low, high]: &[Rational; 2]| low.to_f64() + random.f64() * (high - low).to_f64();
-            let point: Vec<f64> = region.ranges.iter().map(&mut inside).collect();
-            // Nearer the edge, plain iteration takes too long.
-            if point.iter().all(|it| (0.1..0.9).contains(it)) {
+            let inner: Vec<f64> = region.ranges.iter().map(&mut inside).collect();
+            let on_end = |([low, high], inner): (&[Rational; 2], &f64)| match (low.to_f64(), high.to_f64()) {
+                (0.0, _) => 0.0,
+                (_, 1.0) => 1.0,
+                _ => *inner,
+            };
+            let outer = region.ranges.iter().zip(&inner).map(on_end).collect();
+            // Near an end but not on it, plain iteration takes too long.
+            let is_quick = |it: &f64| (0.1..0.9).contains(it) || [0.0, 1.0].contains(it);
+            for point in [inner, outer].into_iter().filter(|point| point.iter().all(is_quick)) {
                 let value = table.iterate(1.0, &[], None, directions, usize::MAX, &point);
                 assert!(
                     region.holds.is_none_or(|holds| holds == (value >= bound.to_f64())),

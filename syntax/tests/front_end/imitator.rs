@@ -50,7 +50,7 @@ const SAMPLE: &str = "(* a (* nested *) comment *) controllable actions: go[0];\
     template T(id : int, a : action) actions: a;\n\
     urgent accepting loc done: invariant & x[id] <= 2 p + .5 flow {x[id]' = K} stop {}\n\
     when id inside [0, 1] && not(w[0] = 0b11) do {x[id] := 0, f(3)} sync a goto done; end\n\
-    forall k in [0, N - 1]: instantiate t[k] := T(k, go[k]);\n\
+    forall k in [0, N - 1]: instantiate t[k] := T(«differs-from-tool|k, go[k]»);\n\
     init := { discrete = forall k in [0, 1]: loc[t[k]] := done, s := stack(), w := [0b00, 0b01];\n\
     continuous = forall k in [0, 1]: x[k] = 0 & p >= 0; } end\n\
     (* @check property := #synth E (True) U_[0, p) t[0] is not in done; projectresult(p); *)\n";
@@ -62,8 +62,9 @@ fn every_construct_is_read() {
 
 #[test]
 fn no_prefix_and_no_gap_panics_or_gives_a_model_with_errors() {
-    for cut in 0..SAMPLE.len() {
-        for text in [SAMPLE[..cut].to_owned(), [&SAMPLE[..cut], &SAMPLE[cut + 1..]].concat()] {
+    let sample = crate::unmark(SAMPLE).0;
+    for cut in 0..sample.len() {
+        for text in [sample[..cut].to_owned(), [&sample[..cut], &sample[cut + 1..]].concat()] {
             let model = compile(Imitator, &text).0;
             assert!(
                 model.obstacle.is_some() || model.facts.diagnostics.iter().all(|it| !it.is_error()),
@@ -104,7 +105,9 @@ fn slips_are_named_and_fixed() {
         "when x «syntax-error|<-»1 goto l;",
         "`<-` assigns; a comparison with a negative number needs a space",
     );
-    says("", "when True do {x «syntax-error|=» 0} goto l;", "an assignment is written with `:=` or `<-`");
+    let compares = "this compares and changes nothing; an assignment is written with `:=` or `<-`";
+    says("", "when True do {«syntax-error|x = 0»} goto l;", compares);
+    says("", "when True do {«no-effect|i = 0»} goto l;", compares);
     says("", "when «unknown-name|true» goto l;", "unknown name `true`; did you mean `True`?");
     says("y : «syntax-error|clok»;", "", "expected a type, found `clok`; did you mean `clock`?");
     says("", "when x <= «type-error|i» goto l;", "expected `rational`, but this is `int`");
@@ -230,7 +233,7 @@ fn templates_are_checked_with_and_without_instances() {
         format!("synt_var x : clock array(1); {template} instantiate t := T({arguments}); {start}")
     };
     check_in(Imitator, &with("x[0], 1"));
-    check_in(Imitator, &with("x[«out-of-range|1»], «type-error|True»"));
+    check_in(Imitator, &with("x[«out-of-range|1»], 1"));
 }
 
 #[test]

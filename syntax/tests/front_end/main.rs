@@ -1,7 +1,8 @@
 //! The front ends, from text to diagnostics and models.
 //!
 //! In a fixture, `«code|text»` marks the text that must get a diagnostic with this code. Any other diagnostic
-//! fails the test, so a fixture without marks is a near miss that must stay quiet.
+//! fails the test, so a fixture without marks is a near miss that must stay quiet. Only `portability` looks at
+//! `not-portable`.
 
 mod annotations;
 #[path = "../../../tests/fuzz/checks.rs"]
@@ -16,6 +17,7 @@ mod pasted;
 mod pat;
 mod pat_lowering;
 mod pimc;
+mod portability;
 mod properties;
 mod robustness;
 mod small_readers;
@@ -25,7 +27,7 @@ mod synthesis;
 use std::sync::Arc;
 
 use paramata_syntax::db::{self, Database, SourceFile};
-use paramata_syntax::{Bindings, CompiledModel, CompiledProperties, Diagnostic, Language, Symbols};
+use paramata_syntax::{Bindings, Code, CompiledModel, CompiledProperties, Diagnostic, Language, Symbols};
 
 /// The text without its marks, and the code and range of each.
 fn unmark(fixture: &str) -> (String, Vec<(&str, usize, usize)>) {
@@ -40,8 +42,13 @@ fn unmark(fixture: &str) -> (String, Vec<(&str, usize, usize)>) {
     (text, marks)
 }
 
+fn portable(all: &[Diagnostic]) -> Vec<Diagnostic> {
+    all.iter().filter(|it| it.code != Code::NotPortable).cloned().collect()
+}
+
 #[track_caller]
 fn assert_marks(text: &str, marks: &[(&str, usize, usize)], diagnostics: &[Diagnostic]) {
+    let diagnostics = portable(diagnostics);
     let mut found: Vec<_> =
         diagnostics.iter().map(|it| (it.code.name(), it.span.start as usize, it.span.end as usize)).collect();
     found.sort_by_key(|(_, start, _)| *start);
@@ -65,7 +72,7 @@ fn check_in(language: Language, fixture: &str) -> (Arc<CompiledModel>, Vec<Diagn
     let (model, checks) = compile(language, &text);
     let diagnostics = [&model.facts.diagnostics[..], &checks.facts.diagnostics].concat();
     assert_marks(&text, &marks, &diagnostics);
-    (model, diagnostics)
+    (model, portable(&diagnostics))
 }
 
 #[track_caller]

@@ -44,7 +44,7 @@ fn operators_check_their_operands() {
         "`<` cannot compare a Boolean with an integer; join two comparisons with `&`",
     );
     check(
-        "const int a = «type-error|1/1»; const double d = 1; const int c = pow(2, 3); const int e = «type-error|2^0.5»;",
+        "const int a = «type-error|1/2»; const double d = 1; const int c = pow(2, 3); const int e = «type-error|2^0.5»;",
     );
 }
 
@@ -75,7 +75,7 @@ fn constant_arithmetic_must_have_a_value() {
 fn a_command_writes_only_what_it_owns() {
     let others = "global g : bool; const c = 1; module other y : bool; endmodule";
     check(&format!(
-        "{others} module m [] true -> («type-error|y»'=true) & («type-error|c»'=1); [a] true -> («type-error|g»'=true); endmodule"
+        "{others} module m [] true -> («type-error|y»'=true) & («type-error|c»'=1); [a] true -> (g'=true); endmodule"
     ));
     check(&format!("{others} module m [] y -> (g'=y); [a] g -> true; endmodule"));
 }

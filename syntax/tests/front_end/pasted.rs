@@ -6,7 +6,7 @@ use crate::compile;
 
 fn diagnostics(language: Language, text: &str) -> Vec<paramata_syntax::Diagnostic> {
     let (model, checks) = compile(language, text);
-    [&model.facts.diagnostics[..], &checks.facts.diagnostics].concat()
+    crate::portable(&[&model.facts.diagnostics[..], &checks.facts.diagnostics].concat())
 }
 
 fn around(language: Language, part: &str) -> String {

@@ -54,7 +54,7 @@ fn a_finished_line_is_not_blamed_for_the_start_of_the_next() {
 fn common_slips_get_their_own_words() {
     says("formula f = 1 «syntax-error|==» 1;", "PRISM has no operator `==`; did you mean `=`?");
     says("label «syntax-error|done» = true;", "this name needs double quotes");
-    says("const int «syntax-error|P» = 1;", "expected a name, found `P`, which is a reserved word");
+    says("const int «syntax-error|min» = 1;", "expected a name, found `min`, which is a reserved word");
     says(
         "module m\n  x : [0..1];\n  [] true -> 1 : («syntax-error|x»=1);\nendmodule",
         "an update needs a prime on its variable; did you mean `x'`?",

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
 use super::names::{Meaning, Namespace};
+use super::types::Type;
 use crate::imitator::ast::{Form, Init, ItemKind, Node};
 use crate::imitator::parse::Tree;
 use crate::imitator::token::Token;
@@ -44,6 +45,12 @@ impl<'a> Lowering<'a> {
                 continue;
             }
             for (span, entry) in moved {
+                // A rational may be given its value in either part.
+                let known =
+                    entry.split_once(" :=").and_then(|(name, _)| self.scope.get(Namespace::Value, name));
+                if known.is_some_and(|it| matches!(it.meaning, Meaning::Variable(_, Type::Rational, _))) {
+                    continue;
+                }
                 self.refuse(
                     span,
                     format!(

@@ -41,24 +41,23 @@ pub(super) fn block<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Ru
             is_closing.then_some(here)
         });
         let ending = separator.or(at_end).boxed();
-        let idle = outside_loop_end(lexed).ignore_then(any).then_ignore(ending.clone());
+        let is_expression = lexed
+            .skip(|lexed, here| (!matches!(lexed.kind(here), Some(Return | For | Done))).then_some(here));
+        let idle = is_expression.ignore_then(any).then_ignore(ending.clone());
         let statement = choice((compound.then_ignore(separator.or_not()), simple.then_ignore(ending), idle));
         node(Form::Block, many(statement.labelled(Called(Statement)).boxed()))
     })
 }
 
-fn outside_loop_end<'src>(lexed: &'src Lexed<'src>) -> Rule<'src, ()> {
-    lexed.skip(|lexed, here| (!recovery::ends_loop(lexed, here)).then_some(here)).boxed()
-}
-
 fn assignment_or_call<'src>(lexed: &'src Lexed<'src>, any: Rule<'src, Node>) -> Rule<'src, Node> {
+    let is_statement = lexed.skip(|lexed, here| (!recovery::ends_loop(lexed, here)).then_some(here));
     let primed = just([Token::Prime, Token::Equal]).labelled(Called(Token::Assign)).to_span();
     let value = choice((
         assign().ignore_then(one(any.clone())).map(|value| (Form::Assign, value)),
         pair(primed.map(|span| Node::leaf(Form::Keyword(Token::Prime), span)).boxed(), any.clone())
             .map(|rest| (Form::Primed, rest)),
     ));
-    (outside_loop_end(lexed).ignore_then(indexed(name_or_call(any.clone()), any)).then(value.or_not()))
+    (is_statement.ignore_then(indexed(name_or_call(any.clone()), any)).then(value.or_not()))
         .map_with(|(place, value), extra| match value {
             Some((form, rest)) => Node::new(form, [place].into_iter().chain(rest).collect(), extra.span()),
             None => place,

@@ -27,7 +27,10 @@ impl<'a> Lowering<'a> {
         let name = self.text(place);
         let mut tokens = Token::lexer(name);
         let is_word = matches!((tokens.next(), tokens.next()), (Some(Ok(Token::Name)), None));
-        if is_word && !matches!(name, "minmin" | "minmax" | "maxmin" | "maxmax") {
+        // A label of this name has an error already.
+        if (is_word || (namespace, name) == (Namespace::Label, "init"))
+            && !matches!(name, "minmin" | "minmax" | "maxmin" | "maxmax")
+        {
             return;
         }
         let word = name.replace(|it: char| !it.is_ascii_alphanumeric(), "_");
