@@ -181,8 +181,10 @@ export class Workbench {
     await this.runCommand("View: Close Editors in Other Groups");
   }
 
+  /** A lens that has scrolled out of sight stays in the page. */
   clickLens(title) {
-    return this.editor.locator(".codelens-decoration a").getByText(title, { exact: true }).first().click();
+    const lenses = this.editor.locator(".codelens-decoration a").getByText(title, { exact: true });
+    return lenses.filter({ visible: true }).first().click();
   }
 
   /** The page inside Paramata's panel. */
