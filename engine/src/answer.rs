@@ -3,7 +3,7 @@ use std::fmt;
 use paramata_model::{Budget, Direction, End, Int, Model, Parameter, Rational, Stop};
 use paramata_sets::{Constraint, Linear, Polyhedron, Relation, Union};
 
-use crate::{Caveat, Partition, Path, Quantity, Refusal, Remedy};
+use crate::{Caveat, Partition, Path, Piece, Quantity, Refusal, Remedy, Sample};
 
 /// The valuations of the parameters, within their ranges, that make a question true.
 ///
@@ -27,6 +27,17 @@ pub struct Answer {
     pub path: Option<Path>,
     /// The value of a question that asks for a number.
     pub quantity: Option<Quantity>,
+    /// That number as a fraction, if [`Options::wants_exact`](crate::Options::wants_exact). For a chain with parameters
+    /// it is a reduced ratio of polynomials, which holds wherever no probability is 0, and which comes unasked if it is
+    /// short.
+    pub exact: Option<String>,
+    /// For a number over parameters, the valuation with the least value that was found.
+    pub worst: Option<Sample>,
+    /// The one with the greatest.
+    pub best: Option<Sample>,
+    /// For a number over timing parameters alone, its values from the least up. If the answer is not complete, some
+    /// valuations are in no piece.
+    pub pieces: Option<Vec<Piece>>,
     /// Where a bound on a probability or a reward is met, in a model with parameters.
     pub partition: Option<Partition>,
     /// For [`Query::Tiles`](crate::model::Query::Tiles), those that were found. `inner` is their union.
@@ -180,6 +191,10 @@ impl Answer {
             witness: None,
             path: None,
             quantity: None,
+            exact: None,
+            worst: None,
+            best: None,
+            pieces: None,
             partition: None,
             tiles: None,
             states: None,

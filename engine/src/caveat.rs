@@ -46,6 +46,12 @@ pub enum Caveat {
     UnexplainedFaults(Stop),
     /// The model or the question may have a power or a logarithm that no fraction equals.
     InexactNumbers,
+    /// Some boxes were not counted towards the coverage that was asked for, as no verdict can be had there.
+    BoxesLeftOut,
+    /// The bounds on a number over parameters were not brought close to values that valuations give.
+    LooseBounds,
+    /// The exact value was asked for, and not found.
+    NoExactValue,
 }
 
 impl Caveat {
@@ -63,6 +69,9 @@ impl Caveat {
             Caveat::Overflow => "overflow",
             Caveat::UnexplainedFaults(_) => "unexplained-faults",
             Caveat::InexactNumbers => "inexact-numbers",
+            Caveat::BoxesLeftOut => "boxes-left-out",
+            Caveat::LooseBounds => "loose-bounds",
+            Caveat::NoExactValue => "no-exact-value",
         }
     }
 
@@ -70,6 +79,17 @@ impl Caveat {
     pub(crate) fn clause(&self) -> String {
         match self {
             Caveat::CutShort { stop, states } => format!("{stop} after {}", counted(*states, "state")),
+            Caveat::BoxesLeftOut => {
+                "some boxes are left out: a command has no distribution there, a reward is negative, or a probability of \
+                 0 may change which runs count"
+                    .to_owned()
+            }
+            Caveat::LooseBounds => "the values may not come near to these bounds; narrower ranges give closer ones".to_owned(),
+            Caveat::NoExactValue => {
+                "no exact value was found: it must be one fraction, or with parameters that of a chain without intervals, \
+                 and fit the budget"
+                    .to_owned()
+            }
             Caveat::ManyParameters => {
                 "with so many parameters the set of all valuations gets only a small part of \
                 the time, so just some of them are known"

@@ -2,12 +2,17 @@
 
 use paramata_model::{Command, EvaluationError, Expr, Origin, Polynomial, Rational, Rounding, Weight};
 
+use crate::fraction::{Fraction, product, sum};
+
 /// An interval for each branch. It stands for every distribution within them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Distribution {
     pub intervals: Vec<Interval>,
-    /// Some bound is no polynomial. Then every interval is `[0,1]`, which admits all that the true ones do.
+    /// Some bound is no polynomial. Without `odds` every interval is then `[0,1]`, which admits all that the true ones do.
     pub opaque: bool,
+    /// For ratios that always sum to 1, their numerators over one denominator. Each interval is then a point with the
+    /// sign of its probability, which is all that consistency and reachability ask of plain ones.
+    pub odds: Option<Vec<Polynomial>>,
 }
 
 /// The bounds as written, which may reach outside `[0,1]`.
@@ -43,7 +48,11 @@ impl Distribution {
     /// That of a move with one outcome.
     pub fn certain() -> Distribution {
         let one = Polynomial::from(Rational::ONE);
-        Distribution { intervals: vec![Interval { lower: one.clone(), upper: one }], opaque: false }
+        Distribution {
+            intervals: vec![Interval { lower: one.clone(), upper: one }],
+            opaque: false,
+            odds: None,
+        }
     }
 
     /// The bounds of a command in a state. An error comes with the weight that has it.
@@ -53,7 +62,7 @@ impl Distribution {
         rounding: Rounding,
     ) -> Result<(Distribution, Option<Rounded>), (Origin, EvaluationError)> {
         let mut distribution =
-            Distribution { intervals: Vec::with_capacity(command.branches.len()), opaque: false };
+            Distribution { intervals: Vec::with_capacity(command.branches.len()), opaque: false, odds: None };
         for branch in &command.branches {
             let mut bound = |expr: &Expr| match expr.to_polynomial(state) {
                 Err(EvaluationError::Symbolic) => {
@@ -69,10 +78,38 @@ impl Distribution {
             distribution.intervals.push(Interval { lower, upper });
         }
         if distribution.opaque {
+            if let Some(ratios) = Distribution::of_ratios(command, state) {
+                return Ok((ratios, None));
+            }
             distribution.intervals.fill(Interval { lower: Polynomial::ZERO, upper: Rational::ONE.into() });
         }
         let rounded = (rounding == Rounding::Tolerant).then(|| distribution.scale_if_nearly_one()).flatten();
         Ok((distribution, rounded))
+    }
+
+    fn of_ratios(command: &Command, state: &[i32]) -> Option<Distribution> {
+        let share = |weight: &Weight| {
+            if let Weight::Exactly(it) = weight { Fraction::of(it, state).ok() } else { None }
+        };
+        let shares: Vec<Fraction> =
+            command.branches.iter().map(|it| share(&it.weight)).collect::<Option<_>>()?;
+        let odds = Fraction::odds(&shares)?;
+        let denominator = sum(&odds);
+        let point =
+            |odds| product(odds, &denominator).ok().map(|it| Interval { lower: it.clone(), upper: it });
+        let intervals = odds.iter().map(point).collect::<Option<_>>()?;
+        Some(Distribution { intervals, opaque: true, odds: Some(odds) })
+    }
+
+    /// The bounds of a branch under a valuation, cut to `[0,1]`.
+    pub fn at(&self, branch: usize, valuation: &[Rational]) -> [Rational; 2] {
+        let total = self.odds.as_ref().map(|odds| (odds, sum(odds).at(valuation)));
+        match total.filter(|(_, total)| !total.is_zero()) {
+            Some((odds, total)) => {
+                [0; 2].map(|_| (odds[branch].at(valuation) / &total).clamp(Rational::ZERO, Rational::ONE))
+            }
+            None => self.intervals[branch].at(valuation),
+        }
     }
 
     /// Numbers that a program wrote in floating point may miss 1 by a little. Then the probabilities, or else the lower

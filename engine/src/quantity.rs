@@ -2,6 +2,8 @@
 
 use paramata_model::Rational;
 
+use crate::ParameterSet;
+
 /// A number with proved bounds, or the bounds alone. Any of them may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -25,6 +27,36 @@ impl Quantity {
         let value = { rounded }.find(|it| (lower..=upper).contains(it)).unwrap_or(lower);
         Quantity { value: has_value.then_some(value), lower, upper, is_shrunk: false }
     }
+
+    /// The bounds around both, with any value that they share.
+    pub(crate) fn hull(self, other: Quantity) -> Quantity {
+        Quantity {
+            value: self.value.filter(|_| self.value == other.value),
+            lower: self.lower.min(other.lower),
+            upper: self.upper.max(other.upper),
+            is_shrunk: self.is_shrunk || other.is_shrunk,
+        }
+    }
+}
+
+/// A valuation with the value that it gives.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// A value for each parameter.
+    pub valuation: Vec<Rational>,
+    /// The probability or the reward, to a relative 1e-6.
+    pub value: f64,
+}
+
+/// Valuations of timing parameters under all of which a probability is the same.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Piece {
+    /// The valuations.
+    pub set: ParameterSet,
+    /// The probability.
+    pub quantity: Quantity,
 }
 
 /// The box of the parameters' ranges, cut into smaller ones that share only their edges.

@@ -6,6 +6,8 @@ use paramata_model::{
     Expr, Filter, Measure, Model, ModelKind, ParameterKind, PathFormula, Query, RewardFormula,
 };
 
+use crate::check::{Combination, is_quantifier};
+
 /// A kind of question that is not answered. It displays as a reason in no language's notation, without advice.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -75,6 +77,7 @@ impl Refusal {
             Query::Formula(formula)
                 if model.kind == ModelKind::TimedAutomaton
                     && formula.contains(&is_quantifier)
+                    && Combination::new(query).is_none()
                     && matches!(Query::of_formula(formula.clone()), Query::Formula(_)) =>
             {
                 of_formulas().unwrap_or(Refusal::Liveness)
@@ -128,10 +131,6 @@ impl Refusal {
             _ => Some(Refusal::Ltl),
         }
     }
-}
-
-fn is_quantifier(part: &Expr) -> bool {
-    matches!(part, Expr::Measure(measure) if matches!(**measure, Measure::Exists(_) | Measure::Always(_)))
 }
 
 impl fmt::Display for Refusal {

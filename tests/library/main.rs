@@ -4,6 +4,7 @@ mod analysis;
 mod budgets;
 #[path = "../common/mod.rs"]
 mod common;
+mod crossings;
 mod edges;
 mod exchange;
 mod folder;
@@ -38,6 +39,7 @@ fn options(flags: &[&str]) -> Options {
             "--all-faults" => options.seeks_all_faults = true,
             "--const" => options.constants.push(value()),
             "--coverage" => options.coverage = value().parse().unwrap(),
+            "--exact" => options.wants_exact = true,
             "--implementation" => options.wants_implementation = true,
             "--memory" => options.memory = value().parse::<usize>().unwrap() << 20,
             "--method" => {

@@ -156,6 +156,8 @@ pub enum Process {
     Sequence(ProcessId, ProcessId),
     /// These events of the process become τ steps, for which time does not wait.
     Hide(ProcessId, Vec<Events>),
+    /// The two run side by side and terminate together. Each of these events needs both, and no other does.
+    Shared([ProcessId; 2], Vec<Events>),
     /// The first process, until the second takes a step that is no τ.
     Interrupt(ProcessId, ProcessId),
     /// While the process can take a step, those outside an `Atomic` cannot.

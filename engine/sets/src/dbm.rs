@@ -4,72 +4,41 @@
 //! never empty and always closed under shortest paths, so equal sets have equal matrices and inclusion is
 //! entry by entry. No clock is negative.
 
-/// An upper bound `< c` or `<= c`, or none. Tighter bounds are less.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Bound(i64);
-
-impl Bound {
-    /// No bound.
-    pub const NONE: Bound = Bound(i64::MAX);
-    const ZERO: Bound = Bound(1);
-    /// The largest constant. Sums of thousands of them are still far from overflow.
-    pub const LIMIT: i64 = 1 << 48;
-
-    /// `< constant` if strict, and else `<= constant`. `None` past [`LIMIT`](Bound::LIMIT).
-    pub fn new(constant: i64, is_strict: bool) -> Option<Bound> {
-        (-Bound::LIMIT..=Bound::LIMIT)
-            .contains(&constant)
-            .then(|| Bound(2 * constant + i64::from(!is_strict)))
-    }
-
-    /// The constant and whether the bound is strict, unless there is no bound.
-    pub fn parts(self) -> Option<(i64, bool)> {
-        (self != Bound::NONE).then_some((self.0 >> 1, self.0 & 1 == 0))
-    }
-
-    #[inline]
-    fn plus(self, other: Bound) -> Bound {
-        if self == Bound::NONE || other == Bound::NONE {
-            Bound::NONE
-        } else {
-            Bound(self.0 + other.0 - ((self.0 | other.0) & 1))
-        }
-    }
-}
+use crate::{Bound, Limit};
 
 /// The constraint `x[left] - x[right] ≺ bound`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Difference {
+pub struct Difference<B = Bound> {
     /// The clock that is bounded from above.
     pub left: usize,
     /// The clock that is subtracted.
     pub right: usize,
     /// A proper bound, not [`Bound::NONE`].
-    pub bound: Bound,
+    pub bound: B,
 }
 
-impl Difference {
+impl<B: Limit> Difference<B> {
     /// The constraint that holds just where this one fails.
-    pub fn negation(self) -> Difference {
-        Difference { left: self.right, right: self.left, bound: Bound(1 - self.bound.0) }
+    pub fn negation(self) -> Self {
+        Difference { left: self.right, right: self.left, bound: self.bound.negation() }
     }
 }
 
 /// A zone that is not empty.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Dbm {
+pub struct Dbm<B = Bound> {
     size: usize,
-    bounds: Box<[Bound]>,
+    bounds: Box<[B]>,
 }
 
-impl Dbm {
+impl<B: Limit> Dbm<B> {
     /// The point where all clocks are 0. They are numbered from 1.
-    pub fn origin(clocks: usize) -> Dbm {
-        Dbm { size: clocks + 1, bounds: vec![Bound::ZERO; (clocks + 1).pow(2)].into() }
+    pub fn origin(clocks: usize) -> Self {
+        Dbm { size: clocks + 1, bounds: vec![B::ZERO; (clocks + 1).pow(2)].into() }
     }
 
     /// All values of the clocks.
-    pub fn everything(clocks: usize) -> Dbm {
+    pub fn everything(clocks: usize) -> Self {
         let mut zone = Dbm::origin(clocks);
         (1..=clocks).for_each(|clock| zone.free(clock));
         zone
@@ -77,12 +46,12 @@ impl Dbm {
 
     /// The tightest bound on `x[left] - x[right]`.
     #[inline]
-    pub fn bound(&self, left: usize, right: usize) -> Bound {
+    pub fn bound(&self, left: usize, right: usize) -> B {
         self.bounds[left * self.size + right]
     }
 
     #[inline]
-    fn set(&mut self, left: usize, right: usize, bound: Bound) {
+    fn set(&mut self, left: usize, right: usize, bound: B) {
         self.bounds[left * self.size + right] = bound;
     }
 
@@ -91,21 +60,21 @@ impl Dbm {
     pub fn is_within_limit(&self) -> bool {
         self.bounds
             .iter()
-            .filter_map(|bound| bound.parts())
+            .filter_map(|bound| bound.number().parts())
             .all(|(constant, _)| constant.abs() <= Bound::LIMIT)
     }
 
     /// Whether `other`, which has the same clocks, lies within this.
-    pub fn includes(&self, other: &Dbm) -> bool {
+    pub fn includes(&self, other: &Self) -> bool {
         self.bounds.iter().zip(&other.bounds).all(|(ours, theirs)| ours >= theirs)
     }
 
     /// The part of the zone that meets a constraint, if any does.
-    pub fn constrained(mut self, Difference { left, right, bound }: Difference) -> Option<Dbm> {
+    pub fn constrained(mut self, Difference { left, right, bound }: Difference<B>) -> Option<Self> {
         if bound >= self.bound(left, right) {
             return Some(self);
         }
-        if bound.plus(self.bound(right, left)) < Bound::ZERO {
+        if bound.plus(self.bound(right, left)) < B::ZERO {
             return None;
         }
         // A new shortest path takes the new edge once. The column and the row that lead to it cannot change.
@@ -121,7 +90,7 @@ impl Dbm {
     }
 
     /// The bounds of `other` that are tighter than ours.
-    fn cuts<'a>(&'a self, other: &'a Dbm) -> impl Iterator<Item = Difference> + 'a {
+    fn cuts<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Difference<B>> + 'a {
         let tighter =
             self.bounds.iter().zip(&other.bounds).enumerate().filter(|(_, (ours, theirs))| theirs < ours);
         tighter.map(|(index, (_, &bound))| Difference {
@@ -132,15 +101,15 @@ impl Dbm {
     }
 
     /// The points that both zones have, if there are any.
-    pub fn intersection(&self, other: &Dbm) -> Option<Dbm> {
-        if self.cuts(other).any(|cut| cut.bound.plus(self.bound(cut.right, cut.left)) < Bound::ZERO) {
+    pub fn intersection(&self, other: &Self) -> Option<Self> {
+        if self.cuts(other).any(|cut| cut.bound.plus(self.bound(cut.right, cut.left)) < B::ZERO) {
             return None;
         }
         self.cuts(other).try_fold(self.clone(), Dbm::constrained)
     }
 
     /// The points that `other` lacks, as zones that do not overlap.
-    pub fn without(&self, other: &Dbm) -> Vec<Dbm> {
+    pub fn without(&self, other: &Self) -> Vec<Self> {
         let (mut rest, mut pieces) = (self.clone(), Vec::new());
         for cut in self.cuts(other) {
             pieces.extend(rest.clone().constrained(cut.negation()));
@@ -151,32 +120,29 @@ impl Dbm {
     }
 
     /// The least zone that includes both.
-    pub fn hull(mut self, other: &Dbm) -> Dbm {
-        self.bounds.iter_mut().zip(&other.bounds).for_each(|(ours, theirs)| *ours = *theirs.max(ours));
+    pub fn hull(mut self, other: &Self) -> Self {
+        self.bounds.iter_mut().zip(&other.bounds).for_each(|(ours, theirs)| *ours = (*theirs).max(*ours));
         self
     }
 
     /// A number that is greater for a zone than for any other within it.
     pub fn extent(&self) -> i128 {
-        self.bounds.iter().map(|bound| i128::from(bound.0)).sum()
+        self.bounds.iter().map(|bound| i128::from(bound.number().0)).sum()
     }
 
     /// The points from which waiting leads into the zone.
-    pub fn past(mut self) -> Dbm {
+    pub fn past(mut self) -> Self {
         for clock in 1..self.size {
-            self.set(
-                0,
-                clock,
-                (1..self.size).map(|other| self.bound(other, clock)).fold(Bound::ZERO, Bound::min),
-            );
+            self.set(0, clock, (1..self.size).map(|other| self.bound(other, clock)).fold(B::ZERO, B::min));
         }
         self
     }
 
     /// The points from which setting a clock leads into the zone, if there are any.
-    pub fn before_reset(self, clock: usize, value: i64) -> Option<Dbm> {
-        let at_most = Difference { left: clock, right: 0, bound: Bound(2 * value + 1) };
-        let at_least = Difference { left: 0, right: clock, bound: Bound(1 - 2 * value) };
+    pub fn before_reset(self, clock: usize, value: B::Time) -> Option<Self> {
+        let [above, below] = B::around(value);
+        let at_most = Difference { left: clock, right: 0, bound: above };
+        let at_least = Difference { left: 0, right: clock, bound: below };
         let mut zone = self.constrained(at_most)?.constrained(at_least)?;
         zone.free(clock);
         Some(zone)
@@ -184,19 +150,20 @@ impl Dbm {
 
     /// Lets any amount of time pass.
     pub fn elapse(&mut self) {
-        (1..self.size).for_each(|clock| self.set(clock, 0, Bound::NONE));
+        (1..self.size).for_each(|clock| self.set(clock, 0, B::NONE));
     }
 
     /// Sets a clock to a value from 0 to [`Bound::LIMIT`].
-    pub fn reset(&mut self, clock: usize, value: i64) {
+    pub fn reset(&mut self, clock: usize, value: B::Time) {
+        let [above, below] = B::around(value);
         for other in (0..self.size).filter(|other| *other != clock) {
-            self.set(clock, other, Bound(2 * value + 1).plus(self.bound(0, other)));
-            self.set(other, clock, self.bound(other, 0).plus(Bound(1 - 2 * value)));
+            self.set(clock, other, above.plus(self.bound(0, other)));
+            self.set(other, clock, self.bound(other, 0).plus(below));
         }
     }
 
     /// Gives each clock the value that another had. `sources` has an entry for each from 0, whose own is 0.
-    pub fn rearranged(&self, sources: &[usize]) -> Dbm {
+    pub fn rearranged(&self, sources: &[usize]) -> Self {
         let row = |left: &usize| {
             sources.iter().map(|right| self.bound(*left, *right)).collect::<smallvec::SmallVec<[_; 16]>>()
         };
@@ -204,7 +171,7 @@ impl Dbm {
     }
 
     /// The points whose [rearrangement](Dbm::rearranged) lies in the zone, if there are any.
-    pub fn before_rearranging(&self, sources: &[usize]) -> Option<Dbm> {
+    pub fn before_rearranging(&self, sources: &[usize]) -> Option<Self> {
         let pairs = (0..self.size).flat_map(|left| (0..self.size).map(move |right| (left, right)));
         let mut cuts = pairs.map(|(left, right)| Difference {
             left: sources[left],
@@ -217,11 +184,29 @@ impl Dbm {
     /// Lets a clock have any value.
     pub fn free(&mut self, clock: usize) {
         for other in (0..self.size).filter(|other| *other != clock) {
-            self.set(clock, other, Bound::NONE);
+            self.set(clock, other, B::NONE);
             self.set(other, clock, self.bound(other, 0));
         }
     }
 
+    fn close(&mut self) {
+        for via in 0..self.size {
+            for from in 0..self.size {
+                let first = self.bound(from, via);
+                for to in (0..self.size).filter(|_| first != B::NONE) {
+                    self.set(from, to, first.plus(self.bound(via, to)).min(self.bound(from, to)));
+                }
+            }
+        }
+    }
+
+    /// Roughly what the matrix takes beside its own size.
+    pub fn heap_bytes(&self) -> usize {
+        size_of::<B>() * self.bounds.len() + 16
+    }
+}
+
+impl Dbm {
     /// Forgets what no comparison of one clock with a constant up to its ceiling could tell, which is the
     /// extrapolation Extra⁺_M. Each added point lies in a region that the zone already meets.
     ///
@@ -256,21 +241,27 @@ impl Dbm {
             self.close();
         }
     }
+}
 
-    fn close(&mut self) {
-        for via in 0..self.size {
-            for from in 0..self.size {
-                let first = self.bound(from, via);
-                for to in (0..self.size).filter(|_| first != Bound::NONE) {
-                    self.set(from, to, first.plus(self.bound(via, to)).min(self.bound(from, to)));
-                }
-            }
-        }
+/// A zone around a sequence of others, which grows only finitely often: a bound that would have to yield is dropped.
+pub struct Widening<B>(Dbm<B>);
+
+impl<B: Limit> Widening<B> {
+    /// Starts as this zone.
+    pub fn new(zone: Dbm<B>) -> Self {
+        Widening(zone)
     }
 
-    /// Roughly what the matrix takes beside its own size.
-    pub fn heap_bytes(&self) -> usize {
-        8 * self.bounds.len() + 16
+    /// Takes in a zone, and gives the whole if it had to grow.
+    pub fn absorb(&mut self, zone: &Dbm<B>) -> Option<Dbm<B>> {
+        // The matrix that is kept is not closed, as closing could bring a dropped bound back for ever.
+        let cuts: Vec<_> = zone.cuts(&self.0).collect();
+        for &Difference { left, right, .. } in &cuts {
+            self.0.set(left, right, if left == 0 { B::ZERO } else { B::NONE });
+        }
+        let mut whole = (!cuts.is_empty()).then(|| self.0.clone())?;
+        whole.close();
+        Some(whole)
     }
 }
 

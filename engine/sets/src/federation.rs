@@ -2,17 +2,23 @@
 
 use paramata_model::{Budget, Stop};
 
-use crate::Dbm;
+use crate::{Bound, Dbm, Limit};
 
 /// A set of clock values that need not be convex. No piece lies within another, but they may overlap.
-#[derive(Clone, Debug, Default)]
-pub struct Federation {
-    pieces: Vec<Dbm>,
+#[derive(Clone, Debug)]
+pub struct Federation<B = Bound> {
+    pieces: Vec<Dbm<B>>,
 }
 
-impl Federation {
+impl<B> Default for Federation<B> {
+    fn default() -> Self {
+        Federation { pieces: Vec::new() }
+    }
+}
+
+impl<B: Limit> Federation<B> {
     /// The zones whose union this is.
-    pub fn pieces(&self) -> &[Dbm] {
+    pub fn pieces(&self) -> &[Dbm<B>] {
         &self.pieces
     }
 
@@ -22,17 +28,17 @@ impl Federation {
     }
 
     /// Whether the zone lies within a single piece.
-    pub fn has_piece_around(&self, zone: &Dbm) -> bool {
+    pub fn has_piece_around(&self, zone: &Dbm<B>) -> bool {
         self.pieces.iter().any(|piece| piece.includes(zone))
     }
 
     /// Whether it shares a point with the zone.
-    pub fn meets(&self, zone: &Dbm) -> bool {
+    pub fn meets(&self, zone: &Dbm<B>) -> bool {
         self.pieces.iter().any(|piece| piece.intersection(zone).is_some())
     }
 
     /// Adds a zone unless a piece includes it, and tells whether it did.
-    pub fn add(&mut self, zone: Dbm) -> bool {
+    pub fn add(&mut self, zone: Dbm<B>) -> bool {
         if self.has_piece_around(&zone) {
             return false;
         }
@@ -44,9 +50,12 @@ impl Federation {
     /// The points that are in none of the zones.
     pub fn without<'a>(
         mut self,
-        zones: impl IntoIterator<Item = &'a Dbm>,
+        zones: impl IntoIterator<Item = &'a Dbm<B>>,
         budget: &Budget,
-    ) -> Result<Federation, Stop> {
+    ) -> Result<Federation<B>, Stop>
+    where
+        B: 'a,
+    {
         for zone in zones {
             for piece in std::mem::take(&mut self.pieces) {
                 budget.poll_holding(self.heap_bytes())?;
@@ -57,14 +66,15 @@ impl Federation {
     }
 
     /// The points from which waiting leads into `goal` without touching this set, the last moment included.
-    pub fn avoided_until(&self, goal: &Dbm, budget: &Budget) -> Result<Federation, Stop> {
+    pub fn avoided_until(&self, goal: &Dbm<B>, budget: &Budget) -> Result<Federation<B>, Stop> {
         let earlier = goal.clone().past();
         let mut all = Federation::from(earlier.clone());
         // The goal is convex, so of the ways that each avoid one piece, the shortest avoids them all.
         for piece in self.pieces.iter().filter(|piece| piece.intersection(&earlier).is_some()) {
             let ahead = piece.clone().past();
             let in_time = goal.intersection(&ahead).into_iter().flat_map(|part| part.without(piece));
-            let ways: Vec<Dbm> = earlier.without(&ahead).into_iter().chain(in_time.map(Dbm::past)).collect();
+            let ways: Vec<Dbm<B>> =
+                earlier.without(&ahead).into_iter().chain(in_time.map(Dbm::past)).collect();
             for known in std::mem::take(&mut all.pieces) {
                 budget.poll_holding(all.heap_bytes())?;
                 all.extend(ways.iter().filter_map(|way| way.intersection(&known)));
@@ -75,24 +85,24 @@ impl Federation {
 
     /// Roughly what the pieces take.
     pub fn heap_bytes(&self) -> usize {
-        self.pieces.first().map_or(0, |piece| (piece.heap_bytes() + size_of::<Dbm>()) * self.pieces.len())
+        self.pieces.first().map_or(0, |piece| (piece.heap_bytes() + size_of::<Dbm<B>>()) * self.pieces.len())
     }
 }
 
-impl From<Dbm> for Federation {
-    fn from(zone: Dbm) -> Federation {
+impl<B: Limit> From<Dbm<B>> for Federation<B> {
+    fn from(zone: Dbm<B>) -> Federation<B> {
         Federation { pieces: vec![zone] }
     }
 }
 
-impl Extend<Dbm> for Federation {
-    fn extend<I: IntoIterator<Item = Dbm>>(&mut self, zones: I) {
+impl<B: Limit> Extend<Dbm<B>> for Federation<B> {
+    fn extend<I: IntoIterator<Item = Dbm<B>>>(&mut self, zones: I) {
         zones.into_iter().for_each(|zone| _ = self.add(zone));
     }
 }
 
-impl FromIterator<Dbm> for Federation {
-    fn from_iter<I: IntoIterator<Item = Dbm>>(zones: I) -> Federation {
+impl<B: Limit> FromIterator<Dbm<B>> for Federation<B> {
+    fn from_iter<I: IntoIterator<Item = Dbm<B>>>(zones: I) -> Federation<B> {
         let mut all = Federation::default();
         all.extend(zones);
         all

@@ -82,6 +82,7 @@ fn loses(earlier: &Answer, new: &Answer, budget: &Budget) -> bool {
     is_wider
         || earlier.holds.is_some() && new.holds.is_none()
         || coverage(new) < coverage(earlier)
+        || earlier.pieces.as_ref().map(Vec::len) > new.pieces.as_ref().map(Vec::len)
         || new.states < earlier.states
         || misses(&new.inner, &earlier.inner)
         || misses(&earlier.outer, &new.outer)

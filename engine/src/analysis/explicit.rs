@@ -56,7 +56,7 @@ impl Analysis {
             Explored::Timed(timed) => timed,
             Explored::Processes(_) => Err(unsupported("processes have no probabilities"))?,
         };
-        Clocked::new(timed, method)?;
+        Clocked::new(timed, method, None)?;
         let (reduction, ..) = timed::maximum(timed, measure, method)?;
         let (model, goal) = process(&reduction, timed.automaton.catalog(), budget)?;
         let reach = PathFormula::Until { through: Expr::TRUE, goal, after: None, within: None };
@@ -182,6 +182,9 @@ fn probability(catalog: &Catalog, it: Move<'_>, outcome: usize) -> Result<Polyno
     let mut taken = catalog.shapes[it.shape].parts.iter().zip(catalog.branches(it.shape, outcome));
     taken.try_fold(Rational::ONE.into(), |product, (part, taken)| {
         match &catalog.distribution(*part).intervals[taken] {
+            _ if catalog.distribution(*part).opaque => {
+                Err(unsupported("a probability is no polynomial in the parameters; give them values"))
+            }
             point if point.is_point() => Ok(&product * &point.lower),
             _ => Err(unsupported(
                 "a finite process is made of a model without intervals; take its corners first",

@@ -7,8 +7,9 @@ use paramata_model::{Budget, Model, Origin, Start};
 use super::{Explorable, Root, valuations};
 use crate::Status;
 use crate::answer::Halt;
-use crate::distribution::Interval;
+use crate::distribution::{Distribution, Interval};
 use crate::explore::{Automaton, Graph, NOWHERE, Node, Setting};
+use crate::fraction::sum;
 use crate::policy::Share;
 use crate::search::{Purpose, StateSpace, Subsumption, ZoneGraph};
 use crate::system::Catalog;
@@ -109,9 +110,13 @@ fn draw(
 ) -> Result<Sketch, Halt> {
     let (count, names) =
         (graph.len().min(limit), model.parameters.iter().map(|it| &it.name).collect::<Vec<_>>());
-    let weight = |Interval { lower, upper }: &Interval| match [lower, upper].map(|it| it.show(&names)) {
-        [lower, upper] if lower != upper => Some(format!("[{lower},{upper}]")),
-        [exactly, _] => (exactly != "1").then_some(exactly),
+    let weight = |it: &Distribution, branch: usize| {
+        let Interval { lower, upper } = &it.intervals[branch];
+        match ([lower, upper].map(|it| it.show(&names)), &it.odds) {
+            (_, Some(odds)) => Some(format!("({})/({})", odds[branch].show(&names), sum(odds).show(&names))),
+            ([lower, upper], _) if lower != upper => Some(format!("[{lower},{upper}]")),
+            ([exactly, _], _) => (exactly != "1").then_some(exactly),
+        }
     };
     let mut sketch =
         Sketch { states: Vec::new(), initial: graph.initial().len().min(count), arrows: Vec::new() };
@@ -131,7 +136,7 @@ fn draw(
                     target: target as usize,
                     action: catalog.action(it.shape),
                     weights: taken
-                        .filter_map(|(part, branch)| weight(&catalog.distribution(*part).intervals[branch]))
+                        .filter_map(|(part, branch)| weight(catalog.distribution(*part), branch))
                         .collect(),
                     branches: catalog.branch_origins(it.shape, outcome),
                 });

@@ -1,13 +1,13 @@
 //! The value of a formula with probabilities, rewards or nested operators.
 
-use paramata_model::{Expr, Query};
+use paramata_model::{Expr, ParameterKind, Query};
 
 use super::stepwise::Stepwise;
-use super::{Checker, Clocked, Request, Timed, Untimed, measure};
+use super::{Checker, Clocked, Request, Timed, Untimed, measure, timed};
 use crate::Answer;
 use crate::answer::Halt;
 
-pub(super) struct Formula(Expr);
+pub(super) struct Formula(pub Expr);
 
 impl Formula {
     fn new(query: &Query) -> Option<Formula> {
@@ -33,7 +33,10 @@ impl Checker<Timed> for Formula {
 
     fn check(self, timed: &mut Timed, request: &Request<'_>) -> Result<Answer, Halt> {
         let Request { model, options, budget } = *request;
-        let source = Clocked::new(timed, options.method)?;
+        if model.parameters.iter().any(|it| it.kind == ParameterKind::Timing) {
+            return timed::over_cells(timed, &self.0, request);
+        }
+        let source = Clocked::new(timed, options.method, None)?;
         let answer = measure::answer(&source, &self.0, model, options, budget)?;
         Ok(Answer { method: source.method(answer.method), ..answer })
     }

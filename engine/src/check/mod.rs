@@ -2,6 +2,7 @@
 //!
 //! To add one, implement [`Checker`] for a type that holds the question, and give it a row in a table below.
 
+mod combination;
 mod faulty;
 mod formula;
 mod implementation;
@@ -16,6 +17,7 @@ use paramata_model::{Budget, Focus, Model, Query};
 
 use crate::Answer;
 use crate::answer::{Halt, unsupported};
+pub(crate) use combination::{Combination, is_quantifier};
 pub(crate) use faulty::Faults;
 use formula::Formula;
 pub use measure::Options;
@@ -29,9 +31,10 @@ pub(crate) use untimed::Untimed;
 pub(crate) const FAULTY: &str = "the model has errors that show when it runs; fix them first";
 
 /// The first checker that takes a query answers it.
-const UNTIMED: &[Row<Untimed>] = &[Row::of::<Reachability>(), Row::of::<Formula>()];
+const UNTIMED: &[Row<Untimed>] = &[Row::of::<Reachability>(), Row::of::<Combination>(), Row::of::<Formula>()];
 const TIMED: &[Row<Timed>] = &[
     Row::of::<Reachability>(),
+    Row::of::<Combination>(),
     Row::of::<Formula>(),
     Row::of::<GoodWithoutBad>(),
     Row::of::<InverseMethod>(),
@@ -49,6 +52,7 @@ trait Checker<S>: Sized {
 }
 
 /// What comes with a query.
+#[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub model: &'a Model,
     pub options: Options,

@@ -1,19 +1,22 @@
 //! The operators of a property on the states of an untimed model.
 
+use std::rc::Rc;
+
 use paramata_model::{
-    Budget, Direction, EvaluationError, Expr, Horizon, Measure, Model, ModelKind, Optimum, PathFormula,
-    Rational, Reward, RewardFormula,
+    Budget, Direction, Expr, Horizon, Measure, Model, ModelKind, Optimum, PathFormula, Rational, Reward,
+    RewardFormula,
 };
 
-use super::measure::{Measurable, Prepared, directions};
+use super::measure::{Measurable, Operator, Prepared, directions, no_amount};
 use super::untimed::last_step;
-use crate::Answer;
-use crate::answer::{Halt, unsupported};
+use crate::Remedy;
+use crate::answer::{Halt, too_open, unsupported};
 use crate::consistency::{Assume, Context, Solver};
 use crate::explore::{Graph, Node};
 use crate::parameters::{SetId, Sets};
 use crate::probability::{
-    Evaluator, Failure, Product, RewardVector, Rewards, Rows, Scheduler, Source, Task, Values, Weights,
+    Amount, Evaluator, Failure, Product, RewardVector, Rewards, Rows, Scheduler, Source, Task, Values,
+    Weights,
 };
 use crate::search::StateSpace;
 
@@ -98,6 +101,9 @@ impl<'a> Stepwise<'a> {
                     RewardFormula::Cumulative(steps) => {
                         Task::earned_in(scheduler, count(steps)?, earnings, vec![Rational::ZERO; graph.len()])
                     }
+                    RewardFormula::Instantaneous(_) if earnings.open().len() > 0 => {
+                        Err(too_open("`I=` takes no reward with parameters", Remedy::Values(None)))?
+                    }
                     RewardFormula::Instantaneous(steps) => {
                         let last =
                             (0..graph.len()).map(|it| earnings.of_node(it).cloned().unwrap_or_default());
@@ -168,17 +174,11 @@ impl<'a> Stepwise<'a> {
                 };
                 let own = reward.action.is_none().then_some(node as usize);
                 for place in graph.move_range(node).filter(has_action).chain(own) {
-                    let value = match reward.value.value() {
-                        Some(value) => value.to_rational(),
-                        None => reward.value.evaluate(&self.variables(node)?).and_then(|it| it.to_rational()),
-                    };
-                    let value = value.map_err(|error: EvaluationError| {
-                        Halt::Unsupported(format!(
-                            "a reward has no value in state {}: {error}",
-                            self.space.show(node)
-                        ))
-                    })?;
-                    ledger.add(place, value);
+                    let state =
+                        if reward.value.value().is_some() { Vec::new() } else { self.variables(node)? };
+                    let added =
+                        Amount::of(&reward.value, &state).and_then(|amount| ledger.add(place, amount));
+                    added.map_err(|error| no_amount(&self.space.show(node), error))?;
                 }
             }
         }
@@ -244,19 +244,18 @@ impl Source for Stepwise<'_> {
 }
 
 impl Measurable for Stepwise<'_> {
-    fn prepared(
+    fn operator(
         &self,
         measure: &Measure,
         operands: &mut Evaluator<'_>,
-        work: &dyn Fn(Prepared<'_>) -> Result<Answer, Halt>,
-    ) -> Result<Answer, Failure> {
-        let (task, rows) = self.prepare(measure, false, operands)?;
-        Ok(work(Prepared {
-            graph: self.graph(),
-            task: &task,
-            weights: &self.weights,
-            rows: &rows,
-            decides_edges: true,
-        })?)
+    ) -> Result<Rc<dyn Operator + '_>, Failure> {
+        Ok(Rc::new((self, self.prepare(measure, false, operands)?)))
+    }
+}
+
+impl Operator for (&Stepwise<'_>, (Task, Rows)) {
+    fn prepared(&self) -> Prepared<'_> {
+        let (source, (task, rows)) = self;
+        Prepared { graph: source.graph(), task, weights: &source.weights, rows, decides_edges: true }
     }
 }

@@ -146,7 +146,7 @@ impl Solver {
         let bound = |outcome: usize, side: usize| {
             let parts = catalog.shapes[it.shape].parts.iter().zip(catalog.branches(it.shape, outcome));
             parts.fold(Rational::ONE, |product, (part, branch)| {
-                product * &catalog.distribution(*part).intervals[branch].at(valuation)[side]
+                product * &catalog.distribution(*part).at(branch, valuation)[side]
             })
         };
         let is_bad =

@@ -139,6 +139,7 @@ impl Bounds {
             return Ok(*known);
         }
         let set = match distribution.opaque {
+            true if distribution.odds.is_some() => self.defined(sets, distribution)?,
             true => self.guess(),
             false => {
                 let conditions = self.conditions(sets, distribution)?;
@@ -148,6 +149,21 @@ impl Bounds {
         self.admissible.resize(self.admissible.len().max(id as usize + 1), None);
         self.admissible[id as usize] = Some(set);
         Ok(set)
+    }
+
+    /// Where ratios that sum to 1 have values, none of them negative.
+    fn defined(&mut self, sets: &mut Sets, distribution: &Distribution) -> Result<SetId, Stop> {
+        let (mut all, mut any) = (SetId::ALL, SetId::NONE);
+        for Interval { lower, .. } in &distribution.intervals {
+            let [allowed, taken] =
+                [Sign::NotNegative, Sign::Positive].map(|it| self.sign(sets, lower.clone(), it));
+            (all, any) = (sets.and(all, allowed?)?, sets.or(any, taken?)?);
+        }
+        // A flaw is explained by the bounds, which these intervals are not.
+        Ok(match sets.and(all, any)? {
+            SetId::NONE if self.valuation.is_none() => self.guess(),
+            set => set,
+        })
     }
 
     /// That each interval holds a probability, that the lower bounds leave room, and that the upper ones suffice.

@@ -112,9 +112,9 @@ impl Solver {
 
 /// Puts every branch of the support at the same fraction of the way from its lower bound to its upper one.
 fn interpolate(distribution: &Distribution, support: &[bool], valuation: &[Rational]) -> Vec<Rational> {
-    let bounds = distribution.intervals.iter().zip(support);
+    let bounds = support.iter().enumerate();
     let bounds: Vec<[Rational; 2]> = bounds
-        .map(|(interval, kept)| if *kept { interval.at(valuation) } else { Default::default() })
+        .map(|(branch, kept)| if *kept { distribution.at(branch, valuation) } else { Default::default() })
         .collect();
     let [least, most] = [0, 1].map(|side| bounds.iter().map(|ends| &ends[side]).sum::<Rational>());
     let fraction = if least == most { Rational::ZERO } else { (Rational::ONE - &least) / (most - &least) };

@@ -7,7 +7,7 @@ mod route;
 mod store;
 mod zones;
 
-pub(crate) use automaton::{Atom, Automaton, Location};
+pub(crate) use automaton::{Atom, Automaton, Location, Transition};
 pub(crate) use graph::{Graph, Move, NOWHERE, Node};
 pub(crate) use predecessors::Predecessors;
 pub(crate) use route::{Edge, Route};

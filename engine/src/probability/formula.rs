@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use paramata_model::{BinaryOp, Budget, EvaluationError, Expr, Filter, Measure, Stop, Value};
+use paramata_model::{BinaryOp, Budget, EvaluationError, Expr, Filter, Measure, Rational, Stop, Value};
 use rustc_hash::FxHashMap;
 
 use super::iterate::Shortfall;
@@ -135,6 +135,17 @@ pub(crate) fn evaluate(
     Ok(answer)
 }
 
+/// The fraction that a formula has in every initial state, if it has one and that can be found.
+pub(crate) fn exact_value(source: &dyn Source, formula: &Expr, budget: &Budget) -> Option<Rational> {
+    let mut evaluator = Evaluator::new(source, Precision::Exact, budget.clone());
+    let mut each = (0..source.initial()).map(|node| match evaluator.at(formula, node, false) {
+        Ok(Estimate::Exactly(value)) => value.to_rational().ok(),
+        _ => None,
+    });
+    let first = each.next()??;
+    each.all(|it| it.as_ref() == Some(&first)).then_some(first)
+}
+
 /// A Boolean must hold in every initial state, and numbers give their range.
 fn publish(found: &[Estimate], status: Status, method: &'static str) -> Answer {
     if status == Status::Complete && found.iter().any(|it| it.truth().is_some()) {
@@ -230,7 +241,7 @@ impl<'a> Evaluator<'a> {
         }
         Ok(match (&*self.solved[&key].clone(), measure) {
             (Solved::Each(values), Measure::Exists(_) | Measure::Always(_)) => {
-                let half = Estimate::Exactly(Value::Real(paramata_model::Rational::new(1, 2)));
+                let half = Estimate::Exactly(Value::Real(Rational::new(1, 2)));
                 values.at(node).binary(BinaryOp::Greater, &half)?
             }
             (Solved::Each(values), _) if self.is_inexact => {

@@ -9,6 +9,8 @@ use std::collections::BTreeMap;
 
 use paramata_model::{Budget, Polynomial, Rational, Stop};
 
+use crate::fraction::Fraction;
+
 pub(super) const MAX_POINTS: usize = 4096;
 /// A hull of no more points is made without looking at the clock.
 const FEW_POINTS: usize = 16;
@@ -60,6 +62,38 @@ pub(super) fn hull(
     };
     budget.poll()?;
     (0..count).map(|point| outcomes.iter().map(|it| value(it, point)).collect()).collect()
+}
+
+/// The same for the shares that odds have of their sum, unless that may be 0. A ratio is a mean of its coefficients'
+/// ratios, weighted by those of its denominator.
+pub(super) fn hull_of_shares(
+    odds: &[Polynomial],
+    ranges: &[[Rational; 2]],
+    budget: &Budget,
+) -> Result<Option<Vec<Vec<Rational>>>, Stop> {
+    let mut points = hull(odds, ranges, budget)?;
+    let sign = points[0].iter().sum::<Rational>().sign();
+    for point in &mut points {
+        let sum: Rational = point.iter().sum();
+        if sum.is_zero() || sum.sign() != sign {
+            return Ok(None);
+        } else if sum != Rational::ONE {
+            point.iter_mut().for_each(|it| *it = &*it / &sum);
+        }
+    }
+    Ok(Some(points))
+}
+
+/// Bounds on a ratio in a box, unless its denominator may be 0.
+pub(super) fn span(
+    ratio: &Fraction,
+    ranges: &[[Rational; 2]],
+    budget: &Budget,
+) -> Result<Option<[Rational; 2]>, Stop> {
+    let points =
+        hull_of_shares(&[ratio.numerator.clone(), &ratio.denominator - &ratio.numerator], ranges, budget)?;
+    let values = || points.iter().flatten().map(|point| &point[0]);
+    Ok(values().min().zip(values().max()).map(|(least, most)| [least.clone(), most.clone()]))
 }
 
 /// Of `degree` numbers, `highs` at the range's upper end and the rest at its lower, the mean product of any `k`.

@@ -4,6 +4,8 @@
 //! move's [`Row`]. Every value is the least solution of their equations. Floating-point work is rounded outwards
 //! and so encloses it; where that is too coarse it is found in exact arithmetic.
 
+mod classify;
+mod closed_form;
 mod components;
 mod eliminate;
 mod estimate;
@@ -17,22 +19,26 @@ mod parametric;
 mod partition;
 mod plan;
 mod qualitative;
+mod ratio;
 mod refusal;
 mod rewards;
 mod row;
 mod rows;
 mod scale;
 mod task;
+mod uncertain;
 
 use paramata_model::Direction;
 
 use crate::explore::Graph;
+pub(crate) use classify::{Case, Classifier, Threshold};
 pub(crate) use components::end_components;
 pub(crate) use estimate::Estimate;
-pub(crate) use formula::{Evaluator, Failure, Source, evaluate};
-pub(crate) use parametric::Parametric;
+pub(crate) use extent::Extent;
+pub(crate) use formula::{Evaluator, Failure, Source, evaluate, exact_value};
+pub(crate) use parametric::{Parametric, Prepared};
 pub(crate) use qualitative::recurrent;
-pub(crate) use rewards::{RewardVector, Rewards};
+pub(crate) use rewards::{Amount, RewardVector, Rewards};
 use row::Row;
 pub(crate) use rows::{Product, Rows, Weights, corners, tightened};
 pub(crate) use task::{Precision, Task, Values};

@@ -6,12 +6,14 @@ use std::collections::BTreeSet;
 use paramata_model::{Budget, Direction, Parameter, Polynomial, Rational, Stop};
 
 use super::iterate::Effort;
-use super::lifting::{MAX_POINTS, Ranges, degrees, hull};
+use super::lifting::{MAX_POINTS, Ranges, degrees, hull_of_shares, span};
+use super::rewards::MAX_AMOUNT;
 use super::rows::Weight;
-use super::scale::{Scale, middle, width};
-use super::{Estimate, Row, Rows, Task, Values, Weights};
+use super::scale::{MIN_SHARE, Scale, middle, width};
+use super::{Estimate, Rewards, Row, Rows, Task, Values, Weights};
 use crate::answer::{Halt, too_open};
 use crate::explore::Graph;
+use crate::fraction::Fraction;
 use crate::policy::Share;
 use crate::{Remedy, parallel};
 
@@ -20,84 +22,91 @@ pub(super) const LIFTING: Effort = (1e-5, [1500, usize::MAX]);
 pub(super) const BRIEF: Effort = (LIFTING.0, [1500; 2]);
 const SAMPLING: Effort = (1e-3, [300, usize::MAX]);
 pub(super) const PATIENT: Effort = (LIFTING.0, [usize::MAX; 2]);
-/// A range that is less than this share of its whole is not split.
-const MIN_SHARE: f64 = 1e-12;
 
-/// A task whose rows have parameters.
+/// An operator on a finite graph.
+#[derive(Clone, Copy)]
+pub(crate) struct Prepared<'a> {
+    pub graph: &'a Graph,
+    pub task: &'a Task,
+    pub weights: &'a Weights,
+    pub rows: &'a Rows,
+    /// Whether the graph is right for valuations that make a probability 0, too.
+    pub decides_edges: bool,
+}
+
+/// A task whose rows or earnings have parameters.
 #[derive(Clone)]
 pub(crate) struct Parametric<'a> {
-    pub(super) graph: &'a Graph,
-    task: &'a Task,
-    weights: &'a Weights,
-    rows: &'a Rows,
+    pub(super) operator: Prepared<'a>,
     pub(super) budget: Budget,
     pub(super) scale: Scale,
-    /// Whether the graph is right for valuations that make a probability 0, too.
-    pub(super) decides_edges: bool,
     /// The effort for a value that only guides the splitting.
     sampling: Effort,
-    /// The weights that the value depends on, by index.
-    relevant: BTreeSet<usize>,
-    /// The parameters in those, but for any whose range is one value.
+    forms: Vec<Form<'a>>,
+    /// The parameters that the value depends on, but for any whose range is one value.
     pub(super) axes: Vec<usize>,
 }
 
-/// Whether the valuations in a box give every command a distribution.
-#[derive(PartialEq, Eq)]
+/// A weight or an amount that has parameters.
+#[derive(Clone)]
+struct Form<'a> {
+    kind: Kind<'a>,
+    parameters: BTreeSet<usize>,
+    /// Whether the value depends on it while every probability is positive.
+    is_relevant: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Kind<'a> {
+    /// With its index among the weights.
+    Weight(usize, &'a Weight),
+    Amount(&'a Fraction),
+}
+
+/// Whether the valuations in a box give every command a distribution and every reward an amount, and else the form that
+/// is to blame. Later ones are worse.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Validity {
-    /// They do, with its whole support.
+    /// They do, with all of them positive.
     Positive,
-    /// They do, but some may give an outcome of this weight probability 0.
+    /// They do, but some may give an outcome or an amount the value 0.
     Vanishing(usize),
-    None,
-    /// Not known, on account of this weight.
+    /// They do, and under each of them an interval starts at 0.
+    Loose(usize),
+    /// Not known.
     Mixed(usize),
+    None,
 }
 
 impl<'a> Parametric<'a> {
     pub fn new(
-        (graph, task, weights, rows): (&'a Graph, &'a Task, &'a Weights, &'a Rows),
+        operator: Prepared<'a>,
         parameters: &[Parameter],
-        decides_edges: bool,
         budget: &Budget,
     ) -> Result<Parametric<'a>, Halt> {
-        let mut whole = Vec::new();
-        for parameter in parameters {
-            let unbounded = || too_open(format!("`{}` has no bounded range", parameter.name), Remedy::Ranges);
-            let (low, high) = parameter.low.as_ref().zip(parameter.high.as_ref()).ok_or_else(unbounded)?;
-            whole.push([low.value.clone(), high.value.clone()]);
-        }
-        let relevant =
+        let Prepared { graph, task, weights, .. } = operator;
+        let relevant: BTreeSet<usize> =
             task.moves(graph).into_iter().map(|it| weights.index(graph.numbered_move(it).shape)).collect();
-        let mut this = Parametric {
-            graph,
-            task,
-            weights,
-            rows,
-            budget: budget.clone(),
-            scale: Scale::new(whole),
-            decides_edges,
-            sampling: SAMPLING,
-            relevant,
-            axes: Vec::new(),
+        let form = |kind, factors: &[&[Polynomial]], is_relevant| {
+            let degrees: Vec<(usize, usize)> = factors.iter().flat_map(|it| degrees(it)).collect();
+            if degrees.iter().fold(1, |all: usize, (_, degree)| all.saturating_mul(degree + 1)) > MAX_POINTS {
+                return Err(too_open("one move has too many parameters", Remedy::SomeValues));
+            }
+            Ok(Form { kind, parameters: degrees.into_iter().map(|it| it.0).collect(), is_relevant })
         };
-        let points =
-            |outcomes| degrees(outcomes).values().fold(1, |all: usize, it| all.saturating_mul(it + 1));
-        if this.polynomials().any(|(_, outcomes)| points(outcomes) > MAX_POINTS) {
-            return Err(too_open("one move has too many parameters", Remedy::SomeValues));
-        }
-        let relevant = this.polynomials().filter(|(index, _)| this.relevant.contains(index));
+        let of_weights = weights.all.iter().enumerate().filter(|(_, it)| !it.factors().is_empty());
+        let of_weights = of_weights
+            .map(|(index, it)| form(Kind::Weight(index, it), &it.factors(), relevant.contains(&index)));
+        let of_amounts = task
+            .earnings
+            .open()
+            .map(|it| form(Kind::Amount(it), &[&[it.numerator.clone(), it.denominator.clone()]], true));
+        let (forms, scale) =
+            (of_weights.chain(of_amounts).collect::<Result<Vec<_>, _>>()?, Scale::of(parameters)?);
         let occurring: BTreeSet<usize> =
-            relevant.flat_map(|(_, outcomes)| degrees(outcomes).into_keys()).collect();
-        this.axes = occurring.into_iter().filter(|it| width(&this.scale.whole[*it]) > 0.0).collect();
-        Ok(this)
-    }
-
-    pub(super) fn polynomials(&self) -> impl Iterator<Item = (usize, &'a [Polynomial])> + use<'a> {
-        self.weights.all.iter().enumerate().filter_map(|(index, weight)| match weight {
-            Weight::Parametric(outcomes) => Some((index, &outcomes[..])),
-            _ => None,
-        })
+            forms.iter().filter(|it| it.is_relevant).flat_map(|it| &it.parameters).copied().collect();
+        let axes = occurring.into_iter().filter(|it| width(&scale.whole[*it]) > 0.0).collect();
+        Ok(Parametric { operator, budget: budget.clone(), scale, sampling: SAMPLING, forms, axes })
     }
 
     /// The same with part of the time, and with little patience.
@@ -106,25 +115,41 @@ impl<'a> Parametric<'a> {
         Parametric { budget: Share::Aid.of(&self.budget), sampling, ..self.clone() }
     }
 
-    pub(super) fn parameters_of(&self, weight: usize) -> impl Iterator<Item = usize> {
-        self.polynomials().filter(move |it| it.0 == weight).flat_map(|it| degrees(it.1).into_keys())
+    pub(super) fn parameters_of(&self, form: usize) -> impl Iterator<Item = usize> {
+        self.forms[form].parameters.iter().copied()
     }
 
     pub(super) fn validity(&self, ranges: &[[Rational; 2]]) -> Result<Validity, Stop> {
-        let mut validity = Validity::Positive;
-        for (index, outcomes) in self.polynomials() {
-            let points = hull(outcomes, ranges, &self.budget)?;
-            for outcome in (0..outcomes.len()).filter(|it| outcomes[*it] != Polynomial::ZERO) {
-                let has = |sign| points.iter().any(|point| point[outcome].sign() == sign);
-                validity = match [Ordering::Less, Ordering::Equal, Ordering::Greater].map(has) {
-                    [true, _, false] => return Ok(Validity::None),
-                    [true, _, true] => Validity::Mixed(index),
-                    [false, true, _] if validity == Validity::Positive => Validity::Vanishing(index),
-                    _ => validity,
-                };
-            }
+        let mut worst = Validity::Positive;
+        for (index, form) in self.forms.iter().enumerate() {
+            let by_signs = |values: &[&Rational]| match [Ordering::Less, Ordering::Equal, Ordering::Greater]
+                .map(|sign| values.iter().any(|it| it.sign() == sign))
+            {
+                [true, _, false] => Validity::None,
+                [true, _, true] => Validity::Mixed(index),
+                [false, true, _] => Validity::Vanishing(index),
+                _ => Validity::Positive,
+            };
+            let own = match form.kind {
+                Kind::Weight(_, Weight::Uncertain(it)) => Some(it.validity(ranges, index, &self.budget)?),
+                Kind::Weight(_, Weight::Parametric(odds)) => hull_of_shares(odds, ranges, &self.budget)?
+                    .and_then(|points| {
+                        let outcomes = (0..odds.len()).filter(|it| odds[*it] != Polynomial::ZERO);
+                        outcomes
+                            .map(|outcome| by_signs(&Vec::from_iter(points.iter().map(|it| &it[outcome]))))
+                            .max()
+                    }),
+                Kind::Weight(..) => continue,
+                Kind::Amount(it) => span(it, ranges, &self.budget)?.and_then(|[least, most]| {
+                    match least.to_f64() < MAX_AMOUNT {
+                        true => (most.to_f64() < MAX_AMOUNT).then(|| by_signs(&[&least, &most])),
+                        false => Some(Validity::None),
+                    }
+                }),
+            };
+            worst = worst.max(own.unwrap_or(Validity::Mixed(index)));
         }
-        Ok(validity)
+        Ok(worst)
     }
 
     /// The lifted values of the initial states. Each is at most, or at least, its value anywhere in a box in which
@@ -135,8 +160,9 @@ impl<'a> Parametric<'a> {
         side: Direction,
         effort: Effort,
     ) -> Result<Vec<Estimate>, Stop> {
-        let rows = self.lifted_rows(ranges, self.player(side), false)?;
-        self.at_start(self.task.enclose(self.graph, &rows, effort, &self.share_of_thread())?)
+        let Prepared { graph, task, rows, .. } = self.operator;
+        let (rows, earnings) = self.lift(rows, ranges, self.player(side), false)?;
+        self.at_start(task.enclose(graph, (&rows, &earnings), effort, &self.share_of_thread())?)
     }
 
     /// The same where some may be 0, unless the task cannot be solved there.
@@ -146,17 +172,11 @@ impl<'a> Parametric<'a> {
         side: Direction,
         effort: Effort,
     ) -> Result<Option<Vec<Estimate>>, Stop> {
-        if !self.decides_edges {
-            return Ok(None);
-        }
-        let rows = |direction| self.lifted_rows(ranges, direction, true);
-        let values = self.task.enclose_loosely(
-            self.graph,
-            rows,
-            self.player(side),
-            effort,
-            &self.share_of_thread(),
-        )?;
+        let Prepared { graph, task, rows, decides_edges: true, .. } = self.operator else { return Ok(None) };
+        let hindering = || Ok(self.lift(&rows.directed(Direction::Min), ranges, Direction::Min, true)?.0);
+        let (rows, earnings) = self.lift(rows, ranges, self.player(side), true)?;
+        let values =
+            task.enclose_loosely(graph, (&rows, &earnings), hindering, effort, &self.share_of_thread())?;
         values.map(|values| self.at_start(values)).transpose()
     }
 
@@ -170,19 +190,34 @@ impl<'a> Parametric<'a> {
     }
 
     fn player(&self, side: Direction) -> Direction {
-        if self.task.is_complement() { side.opposite() } else { side }
+        if self.operator.task.is_complement() { side.opposite() } else { side }
     }
 
     /// A weight that is not relevant becomes so once it can be 0.
-    fn lifted_rows(
+    fn lift(
         &self,
+        rows: &Rows,
         ranges: &[[Rational; 2]],
-        direction: Direction,
+        player: Direction,
         is_loose: bool,
-    ) -> Result<Rows, Stop> {
-        let relevant = self.polynomials().filter(|(index, _)| is_loose || self.relevant.contains(index));
-        let row = |(index, it)| Ok((index, Row::points(&hull(it, ranges, &self.budget)?, direction)));
-        Ok(self.rows.replacing(relevant.map(row).collect::<Result<Vec<_>, Stop>>()?))
+    ) -> Result<(Rows, Rewards), Stop> {
+        const VALID: &str = "only a valid box is lifted";
+        let (mut lifted, mut amounts, budget) = (Vec::new(), Vec::new(), &self.budget);
+        for form in self.forms.iter().filter(|it| is_loose || it.is_relevant) {
+            match form.kind {
+                Kind::Weight(index, Weight::Uncertain(it)) => {
+                    lifted.push((index, it.row(ranges, [player, rows.direction()], budget)?.expect(VALID)))
+                }
+                Kind::Weight(index, Weight::Parametric(odds)) => lifted
+                    .push((index, Row::points(&hull_of_shares(odds, ranges, budget)?.expect(VALID), player))),
+                Kind::Weight(..) => {}
+                Kind::Amount(it) => {
+                    let [least, most] = span(it, ranges, budget)?.expect(VALID);
+                    amounts.push(if player == Direction::Min { least } else { most });
+                }
+            }
+        }
+        Ok((rows.replacing(lifted), self.operator.task.earnings.with(amounts)))
     }
 
     fn share_of_thread(&self) -> Budget {
@@ -190,7 +225,9 @@ impl<'a> Parametric<'a> {
     }
 
     fn at_start(&self, values: Values) -> Result<Vec<Estimate>, Stop> {
-        values.stop().map_or_else(|| Ok(self.graph.initial().map(|node| values.at(node)).collect()), Err)
+        values
+            .stop()
+            .map_or_else(|| Ok(self.operator.graph.initial().map(|node| values.at(node)).collect()), Err)
     }
 
     /// Roughly the value in the middle of a valid box.
@@ -199,20 +236,10 @@ impl<'a> Parametric<'a> {
         Ok(self.lifted(&point, Direction::Min, self.sampling)?.into_iter().next())
     }
 
-    /// Of some parameters, the one whose range is the greatest share of its whole, unless all are tiny.
-    pub(super) fn widest(
-        &self,
-        ranges: &[[Rational; 2]],
-        among: impl Iterator<Item = usize>,
-    ) -> Option<usize> {
-        let shares = among.map(|it| (it, width(&ranges[it]) / width(&self.scale.whole[it])));
-        shares.filter(|(_, share)| *share > MIN_SHARE).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(it, _)| it)
-    }
-
     /// The parameter along which to split a valid box, so as to tighten the lifted value on one side. Among many
     /// it is the one that tightens it most when pinned, as halving each in turn would make too many boxes.
     pub(super) fn axis(&self, ranges: &[[Rational; 2]], side: Direction) -> Result<Option<usize>, Stop> {
-        let widest = self.widest(ranges, self.axes.iter().copied());
+        let widest = self.scale.widest(ranges, self.axes.iter().copied());
         let Some(fallback) = widest.filter(|_| self.axes.len() > 2) else { return Ok(widest) };
         let mut best = Vec::new();
         // One that is far narrower than the widest has had its turn.

@@ -6,12 +6,11 @@
 
 use std::collections::VecDeque;
 
-use paramata_model::{BinaryOp, Direction, Rational, Stop, Value};
+use paramata_model::{Rational, Stop};
 
-use super::Estimate;
-use super::iterate::Effort;
+use super::classify::{Classifier, Examined};
 use super::lifting::Ranges;
-use super::parametric::{BRIEF, LIFTING, Parametric, Validity};
+use super::parametric::{BRIEF, LIFTING};
 use super::scale::{around, cut, halves, middle, width};
 use crate::answer::Halt;
 use crate::{Partition, Region, parallel};
@@ -24,23 +23,6 @@ const MAX_AHEAD: usize = 64;
 const END_BOXES: usize = 100;
 /// The rarer verdict is resolved once it has so many times the share of the unknown boxes near the ends.
 const RESOLVED: f64 = 10.0;
-/// How near to an end ranges are cut, unless the bound itself is smaller.
-const FINEST: f64 = 1e-12;
-
-/// That a value meets a bound.
-struct Threshold {
-    op: BinaryOp,
-    bound: Estimate,
-}
-
-enum Examined {
-    Classified(bool),
-    /// The verdict is proved for this part, which lacks some margins.
-    Core(bool, Ranges),
-    Invalid,
-    /// With the parameter to split, if there is one, and the verdict in the middle, if no probability can be 0.
-    Open(Option<usize>, Option<bool>),
-}
 
 /// A partition in the making.
 #[derive(Default)]
@@ -55,46 +37,22 @@ struct Progress {
     marginal: f64,
 }
 
-impl Threshold {
-    fn is_met(&self, value: &Estimate) -> Option<bool> {
-        value.binary(self.op, &self.bound).ok()?.truth()
-    }
-
-    /// The side of the values in a box that a verdict has to hold for.
-    fn side(&self, verdict: bool) -> Direction {
-        let is_from_below = matches!(self.op, BinaryOp::Greater | BinaryOp::GreaterOrEqual);
-        if is_from_below == verdict { Direction::Min } else { Direction::Max }
-    }
-
-    /// A power of ten well below the bound's distance from 0 and from 1.
-    fn finest(&self) -> f64 {
-        let bound = self.bound.bounds().map_or(0.0, |it| it[1]);
-        let distances = [bound, 1.0 - bound].into_iter().filter(|it| *it > 0.0);
-        10f64.powf(distances.map(|it| it / 1e4).fold(FINEST, f64::min).max(1e-280).log10().round())
-    }
-}
-
-impl Parametric<'_> {
-    /// Splits the box until `coverage` of its valid part is classified by `value op bound`, which is an inequality.
-    pub fn partition(&self, op: BinaryOp, bound: &Value, coverage: f64) -> (Partition, Option<Halt>) {
-        let threshold = Threshold { op, bound: Estimate::Exactly(bound.clone()) };
+impl Classifier<'_> {
+    /// Splits the box until `coverage` of its valid part is classified. The flag tells whether some part is not valid.
+    pub fn partition(&self, coverage: f64) -> (Partition, bool, Option<Halt>) {
         let mut progress =
             Progress { queue: [(self.scale.whole.clone(), None)].into(), ..Progress::default() };
-        let mut halt = self.cover(&threshold, coverage, &mut progress).err();
+        let mut halt = self.cover(coverage, &mut progress).err();
         if halt.is_none() {
-            halt = self
-                .resolve_ends(&threshold, &mut progress)
-                .err()
-                .filter(|it| *it == Stop::Cancelled)
-                .map(Halt::from);
+            halt = self.resolve_ends(&mut progress).err().filter(|it| *it == Stop::Cancelled).map(Halt::from);
         }
-        let Progress { queue, margins, mut regions, classified, .. } = progress;
+        let Progress { queue, margins, mut regions, classified, invalid, .. } = progress;
         let open = queue.into_iter().map(|(ranges, _)| ranges).chain(margins);
         regions.extend(open.map(|ranges| Region { ranges, holds: None }));
-        (Partition::new(regions, (classified[0] + classified[1]).min(1.0)), halt)
+        (Partition::new(regions, (classified[0] + classified[1]).min(1.0)), invalid > 0.0, halt)
     }
 
-    fn cover(&self, threshold: &Threshold, coverage: f64, progress: &mut Progress) -> Result<(), Halt> {
+    fn cover(&self, coverage: f64, progress: &mut Progress) -> Result<(), Halt> {
         let give_up = || {
             Halt::Unsupported("the rest of the box cannot be classified; ask for less coverage".to_owned())
         };
@@ -113,7 +71,7 @@ impl Parametric<'_> {
             if ahead.len() == 0 {
                 let count = (progress.regions.len() / 8).clamp(parallel::threads(), MAX_AHEAD);
                 let boxes: Vec<&(Ranges, _)> = progress.queue.iter().take(count).collect();
-                ahead = parallel::map(&boxes, |it| self.examine(&it.0, threshold, it.1, LIFTING)).into_iter();
+                ahead = parallel::map(&boxes, |it| self.examine(&it.0, it.1, LIFTING)).into_iter();
             }
             let examined = ahead.next().ok_or_else(give_up)??;
             let (ranges, _) = progress.queue.pop_front().ok_or_else(give_up)?;
@@ -128,9 +86,9 @@ impl Parametric<'_> {
     }
 
     /// Tries each margin once. While a verdict is rare beside what is unknown near the ends, all of that is split.
-    fn resolve_ends(&self, threshold: &Threshold, progress: &mut Progress) -> Result<(), Stop> {
+    fn resolve_ends(&self, progress: &mut Progress) -> Result<(), Stop> {
         let is_unresolved = |progress: &Progress, ratio: f64| {
-            let unknown: f64 = progress.margins.iter().map(|it| self.share(it)).sum();
+            let unknown: f64 = progress.margins.iter().map(|it| self.scale.share(it)).sum();
             progress.classified[0].min(progress.classified[1]) < ratio * unknown
         };
         let (near, far): (Vec<_>, Vec<_>) =
@@ -139,13 +97,13 @@ impl Parametric<'_> {
         progress.margins.extend(near.into_iter().map(|(ranges, _)| ranges));
         progress.queue = far.into();
         let is_rare = is_unresolved(progress, 1.0);
-        let (finest, most) = (threshold.finest(), END_BOXES * self.scale.whole.len().min(3));
+        let (finest, most) = (self.finest(), END_BOXES * self.scale.whole.len().min(3));
         let brief = self.aiding();
         for _ in 0..if is_rare { most } else { thin.min(most) } {
             if progress.margins.is_empty() || is_rare && !is_unresolved(progress, RESOLVED) {
                 break;
             }
-            let examined = brief.examine(&progress.margins[0], threshold, None, BRIEF)?;
+            let examined = brief.examine(&progress.margins[0], None, BRIEF)?;
             let ranges = progress.margins.remove(0);
             let place =
                 matches!(examined, Examined::Open(..) if is_rare).then(|| self.finer_cut(&ranges, finest));
@@ -170,7 +128,7 @@ impl Parametric<'_> {
             return None;
         }
         let near = (0..ranges.len()).filter(|it| self.scale.decades(*it, &ranges[*it], finest).is_some());
-        let axis = near.chain(self.axes.iter().copied()).max_by(|a, b| spread(*a).total_cmp(&spread(*b)))?;
+        let axis = near.chain(self.axes()).max_by(|a, b| spread(*a).total_cmp(&spread(*b)))?;
         let range = &ranges[axis];
         Some((axis, self.scale.geometric_middle(axis, range, finest).unwrap_or_else(|| middle(range))))
     }
@@ -179,87 +137,19 @@ impl Parametric<'_> {
         let (holds, ranges) = match examined {
             Examined::Classified(holds) => (Some(holds), ranges),
             Examined::Core(holds, core) => {
-                progress.marginal += self.share(&ranges) - self.share(&core);
+                progress.marginal += self.scale.share(&ranges) - self.scale.share(&core);
                 progress.margins.extend(around(&ranges, &core));
                 (Some(holds), core)
             }
             Examined::Invalid => {
-                progress.invalid += self.share(&ranges);
+                progress.invalid += self.scale.share(&ranges);
                 (None, ranges)
             }
             Examined::Open(..) => (None, ranges),
         };
-        holds.into_iter().for_each(|holds| progress.classified[usize::from(holds)] += self.share(&ranges));
+        holds
+            .into_iter()
+            .for_each(|holds| progress.classified[usize::from(holds)] += self.scale.share(&ranges));
         progress.regions.push(Region { ranges, holds });
     }
-
-    fn examine(
-        &self,
-        ranges: &Ranges,
-        threshold: &Threshold,
-        inherited: Option<bool>,
-        effort: Effort,
-    ) -> Result<Examined, Stop> {
-        let is_interior = inherited.is_some() && self.scale.inside(ranges).as_ref() == Some(ranges);
-        let blamed = match if is_interior { Validity::Positive } else { self.validity(ranges)? } {
-            Validity::Positive => return self.examine_interior(ranges, threshold, inherited, effort),
-            Validity::None => return Ok(Examined::Invalid),
-            Validity::Mixed(index) => {
-                return Ok(Examined::Open(self.widest(ranges, self.parameters_of(index)), None));
-            }
-            Validity::Vanishing(index) => index,
-        };
-        let holds_on_edge = |verdict: bool| {
-            let values = self.lifted_to_edge(ranges, threshold.side(verdict))?;
-            Ok::<_, Stop>(values.is_some_and(|values| proves(&values, threshold, verdict)))
-        };
-        let core = self.scale.inside(ranges).filter(|core| core != ranges);
-        if let Some(core) = core
-            && (inherited.is_some() || self.validity(&core)? == Validity::Positive)
-        {
-            return Ok(match self.examine_interior(&core, threshold, inherited, effort)? {
-                Examined::Classified(verdict) if !holds_on_edge(verdict)? => Examined::Core(verdict, core),
-                examined => examined,
-            });
-        }
-        for verdict in [true, false] {
-            if holds_on_edge(verdict)? {
-                return Ok(Examined::Classified(verdict));
-            }
-        }
-        let others = self.axes.iter().copied().filter(|_| self.decides_edges);
-        Ok(Examined::Open(self.widest(ranges, self.parameters_of(blamed).chain(others)), None))
-    }
-
-    /// For a box in which every probability is positive.
-    fn examine_interior(
-        &self,
-        ranges: &Ranges,
-        threshold: &Threshold,
-        inherited: Option<bool>,
-        effort: Effort,
-    ) -> Result<Examined, Stop> {
-        let sampled = self.sample(ranges)?.and_then(|value| threshold.is_met(&value));
-        // The parent's sample lies on this box's edge. A sample is of the first initial state, and another may fail.
-        let is_possible = |verdict: &bool| {
-            ![sampled, inherited].contains(&Some(!verdict)) || !verdict && self.graph.initial().len() > 1
-        };
-        for verdict in [true, false].into_iter().filter(is_possible) {
-            if proves(&self.lifted(ranges, threshold.side(verdict), effort)?, threshold, verdict) {
-                return Ok(Examined::Classified(verdict));
-            }
-        }
-        Ok(Examined::Open(self.axis(ranges, threshold.side(sampled.unwrap_or(true)))?, sampled))
-    }
-
-    fn share(&self, ranges: &[[Rational; 2]]) -> f64 {
-        let pairs = ranges.iter().zip(&self.scale.whole).filter(|(_, all)| all[0] < all[1]);
-        pairs.map(|(it, all)| width(it) / width(all)).product()
-    }
-}
-
-/// A bound must hold in every initial state, and fails if it does in one.
-fn proves(values: &[Estimate], threshold: &Threshold, verdict: bool) -> bool {
-    let agreeing = values.iter().filter(|it| threshold.is_met(it) == Some(verdict)).count();
-    agreeing == values.len() || !verdict && agreeing > 0
 }

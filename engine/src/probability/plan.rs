@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::components::{components, end_components};
 use super::qualitative::Attractor;
 use super::{Process, Rewards, Scheduler};
+use crate::answer::{Halt, unsupported};
 use crate::explore::{NOWHERE, Node};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,23 +55,40 @@ impl Plan {
         Plan::new(process, known, possible, None, roots, budget)
     }
 
-    /// For the expected earnings until the goal. No row may be loose.
+    /// For the expected earnings until the goal. With a loose row, each root must either reach it whatever is chosen, or
+    /// miss it in spite of the minimisers. Otherwise a run might circle for free by a choice of supports.
     pub fn reward(
         process: Process<'_>,
         goal: &[bool],
         earnings: &Rewards,
         roots: Range<Node>,
         budget: &Budget,
-    ) -> Result<Plan, Stop> {
-        let reaching = Process { scheduler: process.scheduler.opposite(), ..process };
-        let sure = reaching.surely(goal, &vec![true; goal.len()], budget)?;
+    ) -> Result<Plan, Halt> {
+        let (reaching, open) =
+            (Process { scheduler: process.scheduler.opposite(), ..process }, vec![true; goal.len()]);
+        let sure = if process.rows.is_loose() {
+            let [rows, hindering] =
+                [process.rows.direction().opposite(), Direction::Min].map(|it| process.rows.directed(it));
+            let sure = Process { rows: &rows, ..reaching }.surely(goal, &open, budget)?.has;
+            let worst = Process { rows: &hindering, scheduler: process.scheduler.hindering(), ..process };
+            let certain = worst.surely(goal, &open, budget)?;
+            if roots.clone().any(|root| sure[root as usize] != certain.has[root as usize]) {
+                return Err(unsupported(
+                    "a least reward is not computed where an interval starts at 0 and some choices miss the goal; \
+                     make the lower bounds positive",
+                ));
+            }
+            certain
+        } else {
+            reaching.surely(goal, &open, budget)?
+        };
         let classify = |(is_goal, is_sure): (&bool, &bool)| match (is_goal, is_sure) {
             (true, _) => Known::Zero,
             (_, false) => Known::Infinite,
             _ => Known::Open,
         };
         let known = goal.iter().zip(&sure.has).map(classify).collect();
-        Plan::new(process, known, sure, Some(earnings), roots, budget)
+        Ok(Plan::new(process, known, sure, Some(earnings), roots, budget)?)
     }
 
     fn new(

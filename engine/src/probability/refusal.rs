@@ -5,10 +5,7 @@ use paramata_model::{Model, Polynomial, Rational};
 use crate::distribution::{Distribution, Interval};
 use crate::system::{Catalog, Part, ShapeId};
 
-/// The most weights of a command that a reason spells out.
-const MAX_LISTED: usize = 6;
-
-/// What keeps the outcomes of a move with parameters from being polynomials that always sum to 1, if anything does.
+/// What keeps the outcomes of a move with parameters from being lifted, if anything does.
 /// `state` shows a state with that move, if it can.
 pub(super) fn refusal(
     model: &Model,
@@ -21,26 +18,17 @@ pub(super) fn refusal(
         let state = state().map(|state| format!(" in state {state}"));
         format!("{}{}", command(model, catalog, part), state.unwrap_or_default())
     };
-    if let Some((part, _)) = parts().find(|(_, it)| it.opaque) {
-        return Some(format!("a probability of {} is no polynomial in the parameters", place(part)));
+    if let Some((part, _)) = parts().find(|(_, it)| it.opaque && it.odds.is_none()) {
+        return Some(format!(
+            "the probabilities of {} are neither polynomials in the parameters nor ratios that always sum to 1",
+            place(part)
+        ));
     }
-    let (parametric, _) = parts().find(|(_, it)| has_parameters(it))?;
+    parts().find(|(_, it)| has_parameters(it))?;
     let names: Vec<&str> = model.parameters.iter().map(|it| it.name.as_str()).collect();
-    let has_intervals = |it: &Distribution| !it.intervals.iter().all(Interval::is_point);
-    let with_intervals = parts().filter(|(_, it)| has_intervals(it));
-    if let Some((part, it)) = with_intervals.min_by_key(|(_, it)| !has_parameters(it)) {
-        let (place, weights) = (place(part), weights(it, &names));
-        return Some(if has_parameters(it) {
-            format!("{place} has both intervals and parameters, in `{weights}`")
-        } else {
-            let partner = command(model, catalog, parametric);
-            format!(
-                "{place} has intervals, in `{weights}`, and fires together with {partner}, which has parameters"
-            )
-        });
-    }
+    let is_plain = |it: &Distribution| it.odds.is_none() && it.intervals.iter().all(Interval::is_point);
     let sum = |it: &Distribution| it.intervals.iter().fold(Polynomial::ZERO, |sum, it| &sum + &it.lower);
-    let (part, it) = parts().find(|(_, it)| sum(it) != Rational::ONE.into())?;
+    let (part, it) = parts().find(|(_, it)| is_plain(it) && sum(it) != Rational::ONE.into())?;
     Some(format!(
         "the probabilities of {} sum to {}, which is not always 1 as it would be with the last written as 1 minus the others",
         place(part),
@@ -62,14 +50,4 @@ fn command(model: &Model, catalog: &Catalog, part: Part) -> String {
     let action = module.commands.get(position).and_then(|it| model.actions.get(it.action?));
     let action = action.map(|name| format!(" (`[{name}]`)")).unwrap_or_default();
     format!("command {}{action} of module `{}`", position + 1, module.name)
-}
-
-fn weights(distribution: &Distribution, names: &[&str]) -> String {
-    let show = |it: &Interval| match it.lower.show(names) {
-        lower if !it.is_point() => format!("[{lower}, {}]", it.upper.show(names)),
-        sum if sum.contains(' ') => format!("({sum})"),
-        term => term,
-    };
-    let more = (distribution.intervals.len() > MAX_LISTED).then(|| "…".to_owned());
-    distribution.intervals.iter().take(MAX_LISTED).map(show).chain(more).collect::<Vec<_>>().join(" + ")
 }

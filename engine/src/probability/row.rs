@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::number::{Enclosure, Number, greater, lesser};
 use crate::explore::Node;
 
+#[derive(Clone)]
 pub(super) struct Row {
     /// The outcomes that can happen. Every list below has an entry for each of these.
     pub support: Vec<usize>,
@@ -15,6 +16,7 @@ pub(super) struct Row {
     choices: Choices,
 }
 
+#[derive(Clone)]
 enum Choices {
     /// The convex hull of these, exactly and to the nearest double.
     Points(Vec<(Vec<Rational>, Vec<f64>)>),
@@ -25,6 +27,8 @@ enum Choices {
         /// By how much the lower bounds fall short of 1, and the upper ones exceed it.
         gaps: [f64; 2],
     },
+    /// One of these rows, whose own player then picks. They stand for a box of parameters, and give only bounds.
+    Among(Vec<Row>),
 }
 
 impl Row {
@@ -50,6 +54,20 @@ impl Row {
         Row { support, direction, is_loose, choices: Choices::Intervals { exact, nearest, gaps } }
     }
 
+    /// From at least one row.
+    pub fn among(rows: Vec<Row>, direction: Direction) -> Row {
+        let mut support: Vec<usize> = rows.iter().flat_map(|row| &row.support).copied().collect();
+        support.sort_unstable();
+        support.dedup();
+        let is_loose = rows.iter().any(|row| row.is_loose || row.support != support);
+        Row { support, direction, is_loose, choices: Choices::Among(rows) }
+    }
+
+    /// The same in the hands of another player.
+    pub fn directed(&self, direction: Direction) -> Row {
+        Row { direction, ..self.clone() }
+    }
+
     pub fn is_plain(&self) -> bool {
         matches!(&self.choices, Choices::Points(points) if points.len() == 1)
     }
@@ -68,7 +86,7 @@ impl Row {
         inside: impl Fn(Node) -> bool,
         hit: impl Fn(Node) -> bool,
     ) -> bool {
-        let targets = self.targets(targets);
+        let (all_targets, targets) = (targets, self.targets(targets));
         if !self.is_loose {
             return targets.clone().all(inside) && { targets }.any(hit);
         }
@@ -85,6 +103,11 @@ impl Row {
             }
             (Choices::Intervals { exact, .. }, Direction::Min) => {
                 targets.clone().all(inside) && !fits(exact, targets.map(|it| !hit(it)))
+            }
+            (Choices::Among(rows), direction) => {
+                let (inside, hit): (&dyn Fn(Node) -> bool, &dyn Fn(Node) -> bool) = (&inside, &hit);
+                let suits = |row: &Row| row.stays_and_hits(all_targets, inside, hit);
+                if direction == Direction::Max { rows.iter().any(suits) } else { rows.iter().all(suits) }
             }
         }
     }
@@ -114,6 +137,7 @@ impl Row {
                 }
                 point
             }
+            Choices::Among(_) => unreachable!("a box is never solved exactly"),
         }
     }
 
@@ -159,12 +183,22 @@ impl Row {
                 let outcomes = values.iter().map(|it| it[side]).zip(nearest.iter().copied());
                 by_layers(outcomes, *gaps, self.direction == Direction::Max, error)
             }),
+            Choices::Among(rows) => return self.enclose_among(rows, values),
         };
         let underflow = 1e-290 * (1.0 + most);
         [
             greater(sums[0] * (1.0 - error) - underflow, least),
             lesser(sums[1] * (1.0 + error) + underflow, most),
         ]
+    }
+
+    #[inline(never)]
+    fn enclose_among(&self, rows: &[Row], values: &[Enclosure]) -> Enclosure {
+        let value = |outcome: &usize| values[self.support.partition_point(|it| it < outcome)];
+        let each = rows
+            .iter()
+            .map(|row| row.enclose_values(&row.support.iter().map(value).collect::<SmallVec<[_; 8]>>()));
+        each.reduce(|best, it| best.best(it, self.direction)).unwrap_or_default()
     }
 }
 

@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::Row;
 use super::refusal::refusal;
+use super::uncertain::Uncertain;
 use crate::Remedy;
 use crate::answer::{Halt, too_open};
 use crate::distribution::Distribution;
 use crate::explore::{Graph, NOWHERE, Node};
 use crate::system::{CERTAIN, Catalog, DistributionId, ShapeId};
 
-const MAX_CORNERS: usize = 4096;
+pub(super) const MAX_CORNERS: usize = 4096;
 const FAULTY: &str = "a reachable command admits no distribution; fix its bounds first";
 
 /// How the intervals of commands that fire together combine.
@@ -28,8 +29,9 @@ pub(crate) enum Product {
 pub(super) enum Weight {
     Points(Vec<Vec<Rational>>),
     Intervals(Vec<[Rational; 2]>),
-    /// They sum to 1 under every valuation.
+    /// Each outcome's share of their sum, which is 1 unless the probabilities are ratios.
     Parametric(Vec<Polynomial>),
+    Uncertain(Uncertain),
 }
 
 /// The weights of the moves of a graph. Shapes with the same distributions share theirs.
@@ -82,6 +84,17 @@ impl Rows {
             Arc::new(Row::intervals(&bounds, direction))
         };
         Rows { all: self.all.iter().map(free).collect(), by_shape: self.by_shape.clone() }
+    }
+
+    /// The same in the hands of another player.
+    pub(super) fn directed(&self, direction: Direction) -> Rows {
+        let all = self.all.iter().map(|row| Arc::new(row.directed(direction))).collect();
+        Rows { all, by_shape: self.by_shape.clone() }
+    }
+
+    /// Which way the player aims who picks within the intervals.
+    pub(super) fn direction(&self) -> Direction {
+        self.all[0].direction
     }
 
     pub(super) fn replacing(&self, rows: impl IntoIterator<Item = (usize, Row)>) -> Rows {
@@ -164,37 +177,65 @@ impl Weights {
 
     /// Whether a move has a parametric outcome that passes the test and is not always 0.
     pub fn needs_any(&self, shape: ShapeId, test: impl Fn(usize) -> bool) -> bool {
-        let Weight::Parametric(outcomes) = &self.all[self.index(shape)] else { return false };
-        outcomes.iter().enumerate().any(|(outcome, weight)| test(outcome) && *weight != Polynomial::ZERO)
+        let possible = self.all[self.index(shape)].possible().unwrap_or_default();
+        possible.into_iter().enumerate().any(|(outcome, is_possible)| is_possible && test(outcome))
+    }
+
+    /// The parameters that occur, some of them several times.
+    pub fn parameters(&self) -> impl Iterator<Item = usize> {
+        let polynomials = self.all.iter().flat_map(Weight::factors).flatten();
+        polynomials.flat_map(Polynomial::terms).flat_map(|(monomial, _)| monomial).copied()
     }
 
     pub fn has_intervals(&self) -> bool {
         self.all.iter().any(|weight| match weight {
             Weight::Points(points) => points.len() > 1,
-            Weight::Intervals(_) => true,
+            Weight::Intervals(_) | Weight::Uncertain(_) => true,
             Weight::Parametric(_) => false,
         })
     }
 
     /// A parametric row gets a stand-in with the same support.
     pub fn rows(&self, direction: Direction) -> Rows {
-        let row = |weight: &Weight| match weight {
-            Weight::Points(points) => Row::points(points, direction),
-            Weight::Intervals(bounds) => Row::intervals(bounds, direction),
-            Weight::Parametric(outcomes) => {
-                let is_taken = |it: &Polynomial| i64::from(*it != Polynomial::ZERO);
-                let count: i64 = outcomes.iter().map(is_taken).sum();
-                Row::points(
-                    &[outcomes.iter().map(|it| Rational::new(is_taken(it), count)).collect()],
-                    direction,
-                )
-            }
-        };
-        Rows { all: self.all.iter().map(row).map(Arc::new).collect(), by_shape: self.by_shape.clone() }
+        let all = self.all.iter().map(|weight| Arc::new(weight.row(direction))).collect();
+        Rows { all, by_shape: self.by_shape.clone() }
     }
 }
 
 impl Weight {
+    pub(super) fn row(&self, direction: Direction) -> Row {
+        match self {
+            Weight::Points(points) => Row::points(points, direction),
+            Weight::Intervals(bounds) => Row::intervals(bounds, direction),
+            _ => {
+                let possible = self.possible().unwrap_or_default();
+                let count = possible.iter().filter(|it| **it).count().max(1) as i64;
+                Row::points(
+                    &[possible.into_iter().map(|it| Rational::new(i64::from(it), count)).collect()],
+                    direction,
+                )
+            }
+        }
+    }
+
+    /// With parameters, for each outcome whether its probability is not always 0.
+    fn possible(&self) -> Option<Vec<bool>> {
+        match self {
+            Weight::Parametric(outcomes) => Some(outcomes.iter().map(|it| *it != Polynomial::ZERO).collect()),
+            Weight::Uncertain(uncertain) => Some(uncertain.possible.clone()),
+            _ => None,
+        }
+    }
+
+    /// The polynomials, in the groups that each get a hull.
+    pub(super) fn factors(&self) -> Vec<&[Polynomial]> {
+        match self {
+            Weight::Parametric(outcomes) => vec![outcomes],
+            Weight::Uncertain(uncertain) => uncertain.factors().collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// With probability 0 for some outcomes, which a plain distribution already gives them.
     fn without(self, avoided: &[bool]) -> Result<Weight, &'static str> {
         let Weight::Intervals(mut bounds) = self else { return Ok(self) };
@@ -209,18 +250,29 @@ impl Weight {
     /// A move with parameters must have passed [`refusal`].
     fn new(parts: &[&Distribution], product: Product) -> Result<Weight, &'static str> {
         let intervals = || parts.iter().flat_map(|part| &part.intervals);
-        if parts.iter().any(|part| part.opaque) {
+        if parts.iter().any(|part| part.opaque && part.odds.is_none()) {
             return Err("a probability has no value");
         }
-        if intervals().any(|it| it.lower.degree() > 0 || it.upper.degree() > 0) {
-            let each = parts.iter().map(|part| part.intervals.iter().map(|it| it.lower.clone()).collect());
-            return Ok(Weight::Parametric(outer(each, Rational::ONE.into(), |a, b| a * b)));
+        if intervals().all(|it| it.lower.degree() == 0 && it.upper.degree() == 0) {
+            let written =
+                |part: &&Distribution| (0..part.intervals.len()).map(|it| part.at(it, &[])).collect();
+            return Weight::constant(parts.iter().map(written).collect(), product);
+        } else if intervals().any(|it| !it.is_point()) {
+            return Ok(Weight::Uncertain(Uncertain::new(parts, product)));
         }
-        let written: Vec<Vec<[Rational; 2]>> =
-            parts.iter().map(|part| part.intervals.iter().map(|it| it.at(&[])).collect()).collect();
+        let points = |part: &Distribution| part.intervals.iter().map(|it| it.lower.clone()).collect();
+        let each = parts.iter().map(|part| part.odds.clone().unwrap_or_else(|| points(part)));
+        Ok(Weight::Parametric(outer(each, Rational::ONE.into(), |a, b| a * b)))
+    }
+
+    /// From the bounds of each command that takes part.
+    pub(super) fn constant(
+        written: Vec<Vec<[Rational; 2]>>,
+        product: Product,
+    ) -> Result<Weight, &'static str> {
         let tight: Vec<_> = written.iter().map(|it| tightened(it)).collect::<Option<_>>().ok_or(FAULTY)?;
         let is_plain = tight.iter().flatten().all(|[lower, upper]| lower == upper);
-        if !is_plain && (product == Product::OfBounds || parts.len() == 1) {
+        if !is_plain && (product == Product::OfBounds || written.len() == 1) {
             let bounds =
                 outer(written.into_iter(), [Rational::ONE; 2], |a, b| [&a[0] * &b[0], &a[1] * &b[1]]);
             return tightened(&bounds).map(Weight::Intervals).ok_or(FAULTY);
@@ -240,7 +292,7 @@ impl Weight {
 }
 
 /// Every product of one entry from each list, with the last list running fastest.
-fn outer<T>(lists: impl Iterator<Item = Vec<T>>, one: T, times: impl Fn(&T, &T) -> T) -> Vec<T> {
+pub(super) fn outer<T>(lists: impl Iterator<Item = Vec<T>>, one: T, times: impl Fn(&T, &T) -> T) -> Vec<T> {
     lists.fold(vec![one], |all, list| all.iter().flat_map(|a| list.iter().map(|b| times(a, b))).collect())
 }
 

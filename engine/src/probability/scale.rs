@@ -1,13 +1,17 @@
 //! Where to cut a parameter's range. Rare events live so near to 0 or 1 that halving would not find them.
 
-use paramata_model::Rational;
+use paramata_model::{Parameter, Rational};
 
 use super::lifting::Ranges;
+use crate::Remedy;
+use crate::answer::{Halt, too_open};
 
 /// The margin that is left off an end at 0 or 1, where a probability of 0 may change the graph.
 const MARGIN: (i64, i64) = (1, 100_000);
 /// A range that lies within this share of its whole from such an end is near it.
 const NEAR: f64 = 1.0 / 16.0;
+/// A range that is less than this share of its whole is not split.
+pub(super) const MIN_SHARE: f64 = 1e-12;
 
 /// The ranges of the parameters, seen from their ends at 0 and 1.
 #[derive(Clone)]
@@ -18,7 +22,13 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    pub fn new(whole: Ranges) -> Scale {
+    pub fn of(parameters: &[Parameter]) -> Result<Scale, Halt> {
+        let mut whole = Vec::new();
+        for parameter in parameters {
+            let unbounded = || too_open(format!("`{}` has no bounded range", parameter.name), Remedy::Ranges);
+            let (low, high) = parameter.low.as_ref().zip(parameter.high.as_ref()).ok_or_else(unbounded)?;
+            whole.push([low.value.clone(), high.value.clone()]);
+        }
         let shrunk = |[low, high]: &[Rational; 2]| {
             let margin = Rational::new(MARGIN.0, MARGIN.1).min((high - low) / Rational::from(10));
             [
@@ -26,7 +36,19 @@ impl Scale {
                 if *high == Rational::ONE { high - &margin } else { high.clone() },
             ]
         };
-        Scale { core: whole.iter().map(shrunk).collect(), whole }
+        Ok(Scale { core: whole.iter().map(shrunk).collect(), whole })
+    }
+
+    /// The share of the whole volume that a box has.
+    pub fn share(&self, ranges: &[[Rational; 2]]) -> f64 {
+        let pairs = ranges.iter().zip(&self.whole).filter(|(_, all)| all[0] < all[1]);
+        pairs.map(|(it, all)| width(it) / width(all)).product()
+    }
+
+    /// Of some parameters, the one whose range is the greatest share of its whole, unless all are tiny.
+    pub fn widest(&self, ranges: &[[Rational; 2]], among: impl Iterator<Item = usize>) -> Option<usize> {
+        let shares = among.map(|it| (it, width(&ranges[it]) / width(&self.whole[it])));
+        shares.filter(|(_, share)| *share > MIN_SHARE).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(it, _)| it)
     }
 
     /// The part of a box that lies in the core, unless that has no volume.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use paramata_model::{Budget, Direction, Rational, Stop, Value};
+use paramata_model::{Budget, Rational, Stop, Value};
 
 use super::eliminate::affordable;
 use super::exact::solve_exactly;
@@ -25,22 +25,22 @@ pub(crate) enum Precision {
 
 /// Values to start from, and then steps backwards in time.
 pub(crate) struct Task {
-    scheduler: Scheduler,
-    start: Start,
-    earnings: Rewards,
+    pub(super) scheduler: Scheduler,
+    pub(super) start: Start,
+    pub(super) earnings: Rewards,
     /// A number of steps, and the nodes that take them. The others keep their value, or else get 0.
-    phases: Vec<(u64, Vec<bool>, Others)>,
+    pub(super) phases: Vec<(u64, Vec<bool>, Others)>,
     is_probability: bool,
     is_complement: bool,
 }
 
-enum Start {
+pub(super) enum Start {
     Given(Vec<Rational>),
     Solved(Plan, Target),
 }
 
 /// What a plan was made for.
-struct Target {
+pub(super) struct Target {
     goal: Vec<bool>,
     /// For a probability, the nodes that a path may pass through.
     through: Option<Vec<bool>>,
@@ -48,7 +48,7 @@ struct Target {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Others {
+pub(super) enum Others {
     Keep,
     Fail,
 }
@@ -108,10 +108,6 @@ impl Task {
         roots: Range<Node>,
         budget: &Budget,
     ) -> Result<Task, Halt> {
-        if rows.is_loose() {
-            let reason = "an expected reward to a target needs every interval's lower bound to be positive";
-            return Err(Halt::Unsupported(reason.to_owned()));
-        }
         let plan = Plan::reward(Process { graph, rows, scheduler }, goal, &earnings, roots.clone(), budget)?;
         let target = Target { goal: goal.to_vec(), through: None, roots };
         Ok(Task { earnings, ..Task::new(scheduler, Start::Solved(plan, target), false) })
@@ -138,6 +134,11 @@ impl Task {
         self.is_complement
     }
 
+    /// Whether the graph alone shows that a root's value is infinite.
+    pub fn is_infinite(&self, root: Node) -> bool {
+        matches!(&self.start, Start::Solved(plan, _) if plan.known[root as usize] == Known::Infinite)
+    }
+
     /// The numbers of the moves whose probabilities can matter.
     pub(super) fn moves(&self, graph: &Graph) -> Vec<usize> {
         match &self.start {
@@ -154,7 +155,7 @@ impl Task {
         budget: &Budget,
     ) -> Result<Values, Halt> {
         if let Precision::Enclosed(tolerance, patience) = precision {
-            return Ok(self.enclose(graph, rows, (tolerance, patience), budget)?);
+            return Ok(self.enclose(graph, (rows, &self.earnings), (tolerance, patience), budget)?);
         }
         let process = Process { graph, rows, scheduler: self.scheduler };
         budget.poll_holding(NODE_BYTES * graph.len())?;
@@ -166,39 +167,42 @@ impl Task {
             ),
         };
         let check = |value: &Rational| affordable(value, graph.len() * value.bits() as usize / 4, budget);
-        Ok(self.values(Numbers::Exact(self.take_steps(process, values, 1, check)?, infinite), rows, None))
+        Ok(self.values(
+            Numbers::Exact(self.take_steps(process, &self.earnings, values, 1, check)?, infinite),
+            rows,
+            None,
+        ))
     }
 
     /// Solves in floating point, which meets no limit but the budget.
     pub(super) fn enclose(
         &self,
         graph: &Graph,
-        rows: &Rows,
+        (rows, earnings): (&Rows, &Rewards),
         effort: Effort,
         budget: &Budget,
     ) -> Result<Values, Stop> {
-        self.enclose_by(None, Process { graph, rows, scheduler: self.scheduler }, effort, budget)
+        self.enclose_by(None, Process { graph, rows, scheduler: self.scheduler }, earnings, effort, budget)
     }
 
-    /// The same for rows that may leave out outcomes of the supports, as a player of this direction picks them. A reward
-    /// is not solved if any choices can miss its goal.
+    /// The same for rows that may leave out outcomes of the supports, and earnings that may be 0. A reward is not solved
+    /// if any choices can miss its goal, as the `hindering` rows show.
     pub(super) fn enclose_loosely(
         &self,
         graph: &Graph,
-        rows: impl Fn(Direction) -> Result<Rows, Stop>,
-        direction: Direction,
+        (rows, earnings): (&Rows, &Rewards),
+        hindering: impl Fn() -> Result<Rows, Stop>,
         effort: Effort,
         budget: &Budget,
     ) -> Result<Option<Values>, Stop> {
-        let process = Process { graph, rows: &rows(direction)?, scheduler: self.scheduler };
+        let process = Process { graph, rows, scheduler: self.scheduler };
         let plan = match &self.start {
             Start::Given(_) => None,
             Start::Solved(_, Target { goal, through: Some(through), roots }) => {
                 Some(Plan::probability(process, goal, through, roots.clone(), budget)?)
             }
             Start::Solved(_, Target { goal, roots, .. }) => {
-                let worst =
-                    Process { graph, rows: &rows(Direction::Min)?, scheduler: self.scheduler.hindering() };
+                let worst = Process { graph, rows: &hindering()?, scheduler: self.scheduler.hindering() };
                 let sure = worst.surely(goal, &vec![true; goal.len()], budget)?.has;
                 if roots.clone().any(|root| !sure[root as usize]) {
                     return Ok(None);
@@ -206,7 +210,7 @@ impl Task {
                 None
             }
         };
-        self.enclose_by(plan.as_ref(), process, effort, budget).map(Some)
+        self.enclose_by(plan.as_ref(), process, earnings, effort, budget).map(Some)
     }
 
     /// `plan` takes the place of the task's own.
@@ -214,6 +218,7 @@ impl Task {
         &self,
         plan: Option<&Plan>,
         process: Process<'_>,
+        earnings: &Rewards,
         effort: Effort,
         budget: &Budget,
     ) -> Result<Values, Stop> {
@@ -221,9 +226,9 @@ impl Task {
         budget.poll_holding(NODE_BYTES * graph.len())?;
         let (values, shortfall) = match &self.start {
             Start::Given(values) => (values.iter().map(Enclosure::of).collect(), None),
-            Start::Solved(own, _) => iterate(process, plan.unwrap_or(own), &self.earnings, effort, budget),
+            Start::Solved(own, _) => iterate(process, plan.unwrap_or(own), earnings, effort, budget),
         };
-        let values = self.take_steps(process, values, 1024, |_| budget.poll())?;
+        let values = self.take_steps(process, earnings, values, 1024, |_| budget.poll())?;
         Ok(self.values(Numbers::Enclosed(values), rows, shortfall))
     }
 
@@ -236,12 +241,13 @@ impl Task {
     fn take_steps<N: Number, E>(
         &self,
         process: Process<'_>,
+        earnings: &Rewards,
         mut values: Vec<N>,
         stride: u32,
         check: impl Fn(&N) -> Result<(), E>,
     ) -> Result<Vec<N>, E> {
         for (steps, open, others) in &self.phases {
-            let (earnings, mut next) = (self.earnings.priced(), values.clone());
+            let (earnings, mut next) = (earnings.priced(), values.clone());
             for _ in 0..*steps {
                 for node in process.graph.expanded() {
                     if open[node as usize] {

@@ -7,7 +7,7 @@
 //! so every state also lies in an entry that attains its value.
 
 use paramata_model::{Budget, Direction, Stop};
-use paramata_sets::{Dbm, Federation};
+use paramata_sets::{Dbm, Federation, Limit};
 use rustc_hash::FxHashMap;
 
 use super::divergence::{doomed, safe_guard};
@@ -23,35 +23,35 @@ use crate::system::{CERTAIN, ShapeId};
 type ZoneId = u32;
 type EntryId = u32;
 
-struct Search<'a> {
-    frame: &'a Frame,
+struct Search<'a, B: Limit> {
+    frame: &'a Frame<B>,
     budget: &'a Budget,
     /// For each place, what no run may touch, and the entries whose value is 1.
-    avoided: Vec<Federation>,
-    won: Vec<Federation>,
-    zones: Interner<Dbm>,
+    avoided: Vec<Federation<B>>,
+    won: Vec<Federation<B>>,
+    zones: Interner<Dbm<B>>,
     entries: Interner<(usize, ZoneId)>,
     /// For each entry, its edges with their firing zones. One that has none meets the target.
     moves: Vec<Vec<(usize, ZoneId)>>,
-    edges: Vec<Edge<'a>>,
+    edges: Vec<Edge<'a, B>>,
     bytes: usize,
 }
 
 /// A move under one convex guard.
-struct Edge<'a> {
+struct Edge<'a, B: Limit> {
     source: usize,
     shape: ShapeId,
-    guard: Dbm,
+    guard: Dbm<B>,
     /// Outcomes that do the same share a branch.
-    branches: Vec<Branch<'a>>,
+    branches: Vec<Branch<'a, B>>,
     by_outcome: Vec<Option<usize>>,
     /// Each firing zone is an intersection of zones of different branches. With it stands the least number that the
     /// last of those branches can have, so that only later ones need to be tried on it.
     firing: FxHashMap<ZoneId, usize>,
 }
 
-struct Branch<'a> {
-    jump: &'a Jump,
+struct Branch<'a, B: Limit> {
+    jump: &'a Jump<B>,
     /// The parts of the guard from which it leads into entries.
     zones: Vec<ZoneId>,
     entries: FxHashMap<ZoneId, Vec<EntryId>>,
@@ -65,14 +65,14 @@ enum Vertex {
     Pick(usize, usize, ZoneId),
 }
 
-pub(super) fn reduce(
-    frame: &Frame,
+pub(crate) fn reduce<B: Limit>(
+    frame: &Frame<B>,
     rows: &Rows,
     scheduler: Direction,
     budget: &Budget,
 ) -> Result<Reduction, Halt> {
     let none = vec![Federation::default(); frame.places.len()];
-    let goal: Vec<Federation> = frame.places.iter().map(|place| frame.goal_in(place)).collect();
+    let goal: Vec<Federation<B>> = frame.places.iter().map(|place| frame.goal_in(place)).collect();
     let is_complement = scheduler == Direction::Min;
     let (stuck, targets, avoided) = if is_complement {
         let stuck = doomed(frame, rows, &none, budget)?;
@@ -95,13 +95,13 @@ pub(super) fn reduce(
 }
 
 /// The states in which the goal is missed for good, and from which time can pass for ever.
-fn escapes(
-    frame: &Frame,
+fn escapes<B: Limit>(
+    frame: &Frame<B>,
     rows: &Rows,
-    goal: &[Federation],
-    stuck: &[Federation],
+    goal: &[Federation<B>],
+    stuck: &[Federation<B>],
     budget: &Budget,
-) -> Result<Vec<Federation>, Halt> {
+) -> Result<Vec<Federation<B>>, Halt> {
     let places = || frame.places.iter().zip(goal);
     let mut unsafe_states = Vec::new();
     if frame.deadline.is_none() {
@@ -110,7 +110,7 @@ fn escapes(
         unsafe_states = doomed(frame, rows, &closed.collect::<Vec<_>>(), budget)?;
     }
     let late = frame.deadline.map(|it| it.negation());
-    let escape = |(index, (place, goal)): (usize, (&Place, &Federation))| {
+    let escape = |(index, (place, goal)): (usize, (&Place<B>, &Federation<B>))| {
         let lost = if place.is_passable { unsafe_states.get(index).unwrap_or(goal) } else { goal };
         let zone = place.within(late.iter().filter(|_| place.is_passable));
         Ok(Federation::from_iter(zone).without(lost.pieces().iter().chain(stuck[index].pieces()), budget)?)
@@ -118,14 +118,14 @@ fn escapes(
     places().enumerate().map(escape).collect()
 }
 
-impl<'a> Search<'a> {
-    fn add_edges(&mut self, stuck: &[Federation]) -> Result<(), Halt> {
+impl<'a, B: Limit> Search<'a, B> {
+    fn add_edges(&mut self, stuck: &[Federation<B>]) -> Result<(), Halt> {
         for (source, place) in self.frame.places.iter().enumerate().filter(|(_, place)| place.is_passable) {
             for exit in &place.exits {
                 let guards = safe_guard(place, exit, exit.outcomes.iter().flatten(), stuck, self.budget)?;
                 for guard in guards.pieces().iter().cloned() {
-                    let mut branches: Vec<Branch<'a>> = Vec::new();
-                    let mut branch_of = |jump: &'a Jump| {
+                    let mut branches: Vec<Branch<'a, B>> = Vec::new();
+                    let mut branch_of = |jump: &'a Jump<B>| {
                         branches.iter().position(|it| it.jump == jump).unwrap_or_else(|| {
                             branches.push(Branch { jump, zones: Vec::new(), entries: FxHashMap::default() });
                             branches.len() - 1
@@ -140,7 +140,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn explore(&mut self, targets: &[Federation]) -> Result<(), Halt> {
+    fn explore(&mut self, targets: &[Federation<B>]) -> Result<(), Halt> {
         for (index, place) in self.frame.places.iter().enumerate() {
             for zone in targets[index].pieces() {
                 self.won[index].extend(place.before_waiting(zone, &self.avoided[index], self.budget)?);
@@ -168,14 +168,14 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn zone(&mut self, zone: Dbm) -> ZoneId {
+    fn zone(&mut self, zone: Dbm<B>) -> ZoneId {
         let bytes = zone.heap_bytes() + 32;
         let (id, is_new) = self.zones.insert(zone);
         self.bytes += if is_new { bytes } else { 0 };
         id
     }
 
-    fn entry(&mut self, place: usize, zone: Dbm) -> usize {
+    fn entry(&mut self, place: usize, zone: Dbm<B>) -> usize {
         let zone = self.zone(zone);
         let entry = self.entries.intern((place, zone)) as usize;
         self.moves.resize(self.entries.len(), Vec::new());
@@ -184,12 +184,12 @@ impl<'a> Search<'a> {
     }
 
     /// Whether there is nothing to learn from firing in a zone: no run does, or none needs to.
-    fn is_idle(&self, place: usize, zone: &Dbm) -> bool {
+    fn is_idle(&self, place: usize, zone: &Dbm<B>) -> bool {
         self.won[place].has_piece_around(zone) || !self.frame.places[place].reached.meets(zone)
     }
 
     /// Notes that a branch leads from a zone into an entry, and adds the firing zones that this gives.
-    fn lead(&mut self, edge: usize, branch: usize, zone: Dbm, entry: EntryId) -> Result<(), Halt> {
+    fn lead(&mut self, edge: usize, branch: usize, zone: Dbm<B>, entry: EntryId) -> Result<(), Halt> {
         let source = self.edges[edge].source;
         self.budget.poll_holding(self.bytes)?;
         if self.is_idle(source, &zone) {

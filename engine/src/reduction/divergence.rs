@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use paramata_model::Budget;
-use paramata_sets::{Bound, Dbm, Difference, Federation};
+use paramata_sets::{Dbm, Difference, Federation, Limit};
 
 use crate::answer::Halt;
 use crate::probability::Rows;
@@ -15,22 +15,22 @@ use crate::search::{Exit, Frame, Jump, Place};
 
 /// For each place, the clock values from which no scheduler does so without touching the `avoided` ones.
 /// Of values that no run has, any may be among them.
-pub(super) fn doomed(
-    frame: &Frame,
+pub(super) fn doomed<B: Limit>(
+    frame: &Frame<B>,
     rows: &Rows,
-    avoided: &[Federation],
+    avoided: &[Federation<B>],
     budget: &Budget,
-) -> Result<Vec<Federation>, Halt> {
-    let constants = frame.limits().filter_map(|limit| limit.bound.parts());
-    let longest = constants.map(|(constant, _)| constant.abs()).fold(1, i64::max);
-    let (mut doomed, mut span) = (avoided.to_vec(), 1);
+) -> Result<Vec<Federation<B>>, Halt> {
+    let (mut doomed, [mut span, longest]) = (avoided.to_vec(), frame.spans);
     loop {
         let (lasting, mut has_changed) = (lasting(frame, rows, (avoided, &doomed), span, budget)?, false);
         for ((place, doomed), lasting) in frame.places.iter().zip(&mut doomed).zip(lasting) {
-            let at_start =
-                lasting.pieces().iter().filter_map(|zone| zone.clone().before_reset(frame.spare, 0));
+            let at_start = lasting
+                .pieces()
+                .iter()
+                .filter_map(|zone| zone.clone().before_reset(frame.spare, Default::default()));
             let rest = Federation::from(place.region.clone())
-                .without(at_start.collect::<Federation>().pieces(), budget)?;
+                .without(at_start.collect::<Federation<B>>().pieces(), budget)?;
             let news = rest.clone().without(doomed.pieces(), budget)?;
             if news.pieces().iter().any(|zone| place.reached.meets(zone)) {
                 doomed.extend(rest.pieces().iter().cloned());
@@ -40,19 +40,19 @@ pub(super) fn doomed(
         if !has_changed {
             return Ok(doomed);
         }
-        span = longest.min(2 * span);
+        span = std::cmp::max_by_key(longest, span.plus(span), |it| it.number());
     }
 }
 
-/// Where there is a chance that the spare clock reaches `span`, and no risk of a doomed state.
-fn lasting(
-    frame: &Frame,
+/// Where there is a chance that the spare clock reaches the negated `span`, and no risk of a doomed state.
+fn lasting<B: Limit>(
+    frame: &Frame<B>,
     rows: &Rows,
-    (avoided, doomed): (&[Federation], &[Federation]),
-    span: i64,
+    (avoided, doomed): (&[Federation<B>], &[Federation<B>]),
+    span: B,
     budget: &Budget,
-) -> Result<Vec<Federation>, Halt> {
-    let late = Bound::new(-span, false).map(|bound| Difference { left: 0, right: frame.spare, bound });
+) -> Result<Vec<Federation<B>>, Halt> {
+    let late = [Difference { left: 0, right: frame.spare, bound: span }];
     let (mut incoming, mut goals) = (vec![Vec::new(); frame.places.len()], VecDeque::new());
     for (source, place) in frame.places.iter().enumerate() {
         for exit in &place.exits {
@@ -87,14 +87,14 @@ fn lasting(
 }
 
 /// The part of a guard from which none of the jumps leads to a doomed state.
-pub(super) fn safe_guard<'a>(
-    place: &Place,
-    exit: &Exit,
-    jumps: impl Iterator<Item = &'a Jump>,
-    doomed: &[Federation],
+pub(super) fn safe_guard<'a, B: Limit + 'a>(
+    place: &Place<B>,
+    exit: &Exit<B>,
+    jumps: impl Iterator<Item = &'a Jump<B>>,
+    doomed: &[Federation<B>],
     budget: &Budget,
-) -> Result<Federation, Halt> {
-    let risky: Vec<Dbm> = jumps
+) -> Result<Federation<B>, Halt> {
+    let risky: Vec<Dbm<B>> = jumps
         .flat_map(|jump| doomed[jump.target].pieces().iter().filter_map(|zone| jump.before(zone)))
         .collect();
     Ok(Federation::from_iter(place.within(&exit.guard)).without(&risky, budget)?)

@@ -14,6 +14,7 @@ use crate::answer::Halt;
 use crate::explore::Graph;
 use crate::probability::Rows;
 use crate::search::Frame;
+pub(crate) use backward::reduce as by_zones;
 pub(crate) use digital::{DIGITAL, DigitalClocks};
 
 /// What `auto` lets digital clocks take in its first round, and the factor by which each round exceeds the last.

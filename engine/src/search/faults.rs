@@ -157,15 +157,18 @@ impl ZoneDomain {
             if faults.iter().any(|(_, problem)| problem.is_fault())
                 && self.constrain(zone, guard, automaton, budget)?.is_some()
             {
-                let state = automaton.show(location, None);
-                let reason = format!(
-                    "the model has an error that shows when a run gets to the state {state}; fix it first"
-                );
-                return Err(Halt::Unsupported(reason).into());
+                return Err(fault_in(automaton, location).into());
             }
         }
         Ok(())
     }
+}
+
+pub(super) fn fault_in(automaton: &Automaton, location: Location) -> Halt {
+    let state = automaton.show(location, None);
+    Halt::Unsupported(format!(
+        "the model has an error that shows when a run gets to the state {state}; fix it first"
+    ))
 }
 
 /// How fast the left side of an atom changes as time passes.

@@ -2,7 +2,7 @@
 //! zones both start from it.
 
 use paramata_model::{Budget, Rational};
-use paramata_sets::{Bound, Dbm, Difference, Federation};
+use paramata_sets::{Bound, Dbm, Difference, Federation, Limit};
 use rustc_hash::FxHashSet;
 
 use super::{Goal, Purpose, Subsumption, ZoneGraph};
@@ -14,48 +14,52 @@ use crate::interner::Interner;
 use crate::parameters::Sets;
 use crate::system::ShapeId;
 
-pub(crate) struct Frame {
+pub(super) const BROKEN_START: &str = "the initial state breaks its invariant";
+
+pub(crate) struct Frame<B: Limit = Bound> {
     /// The initial one comes first.
-    pub places: Vec<Place>,
+    pub places: Vec<Place<B>>,
     /// The number of a last clock that the automaton neither reads nor sets.
     pub spare: usize,
     /// The time that the limits count in.
     pub unit: Rational,
     /// The time bound, as a limit on the spare clock.
-    pub deadline: Option<Difference>,
+    pub deadline: Option<Difference<B>>,
+    /// Two positive spans of time, each negated: one that is short beside the limits, and one that is long.
+    pub spans: [B; 2],
     /// The zone graph, which has every shape of move.
     pub graph: Graph,
 }
 
 /// A location that runs reach.
-pub(crate) struct Place {
+pub(crate) struct Place<B: Limit = Bound> {
     pub location: Location,
-    pub invariant: Vec<Difference>,
+    pub invariant: Vec<Difference<B>>,
     /// A convex set within the invariant, and a finer one. Both hold all clock values that runs have here.
-    pub region: Dbm,
-    pub reached: Federation,
+    pub region: Dbm<B>,
+    pub reached: Federation<B>,
     /// The convex pieces of the goal, whatever the time bound.
-    pub goal: Vec<Vec<Difference>>,
+    pub goal: Vec<Vec<Difference<B>>>,
     /// Whether a path may go on from here.
     pub is_passable: bool,
-    pub exits: Vec<Exit>,
+    pub exits: Vec<Exit<B>>,
     /// Whether runs were not followed from here. Then no path goes on, and time passes freely.
     pub is_beyond: bool,
 }
 
-pub(crate) struct Exit {
+pub(crate) struct Exit<B: Limit = Bound> {
     pub shape: ShapeId,
-    pub guard: Vec<Difference>,
+    pub guard: Vec<Difference<B>>,
     /// For each outcome that can happen, where it leads.
-    pub outcomes: Vec<Option<Jump>>,
+    pub outcomes: Vec<Option<Jump<B>>>,
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Jump {
+pub(crate) struct Jump<B: Limit = Bound> {
     pub target: usize,
     /// For each clock from 0, the one whose value it gets before the resets. Empty if each keeps its own.
     pub sources: Vec<usize>,
-    pub resets: Vec<(usize, i64)>,
+    pub resets: Vec<(usize, B::Time)>,
 }
 
 impl Frame {
@@ -86,51 +90,63 @@ impl Frame {
             "probabilities need each clock to be compared with a number below 2^48, or with another clock";
         Err(Halt::Unsupported(reason.to_owned()))
     }
+}
 
+impl<B: Limit> Frame<B> {
     /// Every limit that the automaton or the goal has.
-    pub fn limits(&self) -> impl Iterator<Item = &Difference> {
+    pub fn limits(&self) -> impl Iterator<Item = &Difference<B>> {
         self.places.iter().flat_map(Place::limits)
     }
 
     /// The goal in a place, within the time bound.
-    pub fn goal_in(&self, place: &Place) -> Federation {
+    pub fn goal_in(&self, place: &Place<B>) -> Federation<B> {
         place.goal.iter().filter_map(|piece| place.within(piece.iter().chain(&self.deadline))).collect()
     }
 }
 
-impl Place {
-    pub fn limits(&self) -> impl Iterator<Item = &Difference> {
+impl<B: Limit> Place<B> {
+    pub fn limits(&self) -> impl Iterator<Item = &Difference<B>> {
         let guards = self.exits.iter().map(|exit| &exit.guard);
         guards.chain(&self.goal).chain([&self.invariant]).flatten()
     }
 
     /// The part of the region that keeps some limits.
-    pub fn within<'a>(&self, limits: impl IntoIterator<Item = &'a Difference>) -> Option<Dbm> {
+    pub fn within<'a>(&self, limits: impl IntoIterator<Item = &'a Difference<B>>) -> Option<Dbm<B>>
+    where
+        B: 'a,
+    {
         limits.into_iter().copied().try_fold(self.region.clone(), Dbm::constrained)
     }
 
     /// The clock values from which waiting here leads into a zone and avoids a set. What no run has is left out.
     pub fn before_waiting(
         &self,
-        zone: &Dbm,
-        avoided: &Federation,
+        zone: &Dbm<B>,
+        avoided: &Federation<B>,
         budget: &Budget,
-    ) -> Result<Vec<Dbm>, Halt> {
+    ) -> Result<Vec<Dbm<B>>, Halt> {
         let earlier = avoided.avoided_until(zone, budget)?;
         let inside = earlier.pieces().iter().filter_map(|piece| piece.intersection(&self.region));
         Ok(inside.filter(|piece| self.reached.meets(piece)).collect())
     }
 }
 
-impl Jump {
+impl<B: Limit> Jump<B> {
     /// The clock values from which this leads into a zone.
-    pub fn before(&self, zone: &Dbm) -> Option<Dbm> {
+    pub fn before(&self, zone: &Dbm<B>) -> Option<Dbm<B>> {
         let zone = self
             .resets
             .iter()
             .rev()
             .try_fold(zone.clone(), |zone, (clock, value)| zone.before_reset(*clock, *value))?;
         if self.sources.is_empty() { Some(zone) } else { zone.before_rearranging(&self.sources) }
+    }
+
+    /// Where this leads from a zone.
+    pub fn after(&self, zone: &Dbm<B>) -> Dbm<B> {
+        let mut zone = if self.sources.is_empty() { zone.clone() } else { zone.rearranged(&self.sources) };
+        self.resets.iter().for_each(|(clock, value)| zone.reset(*clock, *value));
+        zone
     }
 
     /// The clock whose value one gets, unless it is reset.
@@ -172,7 +188,7 @@ impl ZoneGraph {
             let reached: Federation = matrices.collect();
             let region = reached.pieces().iter().cloned().reduce(|all, piece| all.hull(&piece));
             let Some(region) = region.filter(|_| index > 0 || inside(Dbm::origin(spare)).is_some()) else {
-                return Err(Halt::Unsupported("the initial state breaks its invariant".to_owned()).into());
+                return Err(Halt::Unsupported(BROKEN_START.to_owned()).into());
             };
             let (_, is_passable) = goal.in_location(automaton, location, budget)?;
             let (invariant, pieces) = (invariant.unwrap_or_default(), goal.pieces(location));
@@ -226,7 +242,10 @@ impl ZoneGraph {
         });
         let deadline = deadline.transpose()?.flatten();
         let unit = self.domain.scale.clone().map_or(Rational::ONE, |it| Rational::ONE / Rational::from(it));
-        Ok(Frame { places, spare, unit, deadline, graph: std::mem::take(&mut self.graph) })
+        let constants = places.iter().flat_map(Place::limits).filter_map(|limit| limit.bound.parts());
+        let longest = constants.map(|(constant, _)| constant.abs()).fold(1, i64::max);
+        let spans = [1, longest].map(|span| Bound::around(span)[1]);
+        Ok(Frame { places, spare, unit, deadline, spans, graph: std::mem::take(&mut self.graph) })
     }
 
     /// Atoms as limits, unless one of them is false.

@@ -4,11 +4,13 @@
 //! that is consistent here is consistent with any clock values.
 
 use paramata_model::{Budget, Stop};
+use paramata_sets::{Constraint, Linear, Polyhedron, Relation};
 use rustc_hash::FxHashMap;
 
 use crate::answer::Halt;
-use crate::explore::{Automaton, Graph, Location, NOWHERE, Node};
-use crate::parameters::SetId;
+use crate::explore::{Atom, Automaton, Graph, Location, NOWHERE, Node, Transition};
+use crate::parameters::{SetId, Sets};
+use crate::policy::Share;
 
 /// Without its clocks an automaton may have far more locations than it can reach.
 const MAX_LOCATIONS: usize = 20_000;
@@ -78,6 +80,34 @@ impl LocationGraph {
             self.locations.push(location);
             self.graph.add_node(parent)
         })
+    }
+
+    /// A copy in which a move exists only under the valuations for which some clock values meet its guard.
+    pub fn guarded(&self, automaton: &Automaton, sets: &mut Sets) -> Graph {
+        let (mut graph, mut known, budget) =
+            (Graph::default(), FxHashMap::default(), Share::Aid.of(&sets.budget));
+        let clocks = automaton.clocks();
+        let mut enabled = |guard: &[Atom]| {
+            let atoms = guard.iter().map(|it| automaton.atoms[*it].clone());
+            if atoms.clone().all(|atom| atom.terms().all(|(variable, _)| variable >= clocks.start)) {
+                return Ok(SetId::ALL);
+            }
+            let plain = clocks.clone().filter(|_| automaton.system.start().is_none());
+            let signs = plain.map(|it| Constraint::new(&Linear::variable(it), Relation::GreaterOrEqual));
+            let Some(points) = Polyhedron::new(atoms.chain(signs), &budget)? else { return Ok(SetId::NONE) };
+            sets.within(points.eliminate(|it| it >= clocks.start, &budget)?)
+        };
+        (0..self.graph.len())
+            .for_each(|node| _ = graph.add_node((node >= self.graph.initial().len()).then_some(0)));
+        for node in self.graph.expanded() {
+            let transitions = &automaton.known(self.locations[node as usize]).1.transitions;
+            for (it, Transition { guard, .. }) in self.graph.moves(node).zip(transitions) {
+                let enabled = *known.entry(guard).or_insert_with(|| enabled(guard).unwrap_or(SetId::ALL));
+                graph.add_move(it.shape, enabled, it.targets.iter().copied());
+            }
+            graph.finish_node();
+        }
+        graph
     }
 
     pub fn node_of(&self, location: Location) -> Option<Node> {

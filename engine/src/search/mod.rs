@@ -10,6 +10,7 @@ mod schedule;
 mod state_space;
 mod subsumption;
 mod synthesized;
+mod traced_frame;
 mod zone_graph;
 
 pub(crate) use faults::{FaultMonitor, Occurrence};
@@ -20,4 +21,5 @@ pub(crate) use location_graph::LocationGraph;
 pub(crate) use state_space::StateSpace;
 pub(crate) use subsumption::Subsumption;
 pub(crate) use synthesized::Synthesized;
+pub(crate) use traced_frame::{Reference, with_traced_frame};
 pub(crate) use zone_graph::{Purpose, ZoneGraph};

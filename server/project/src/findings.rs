@@ -4,7 +4,9 @@ use std::fmt;
 use std::path::PathBuf;
 
 use paramata_engine::model::{Parameter, Rational};
-use paramata_engine::{Caveat, Extremum, ParameterSet, Partition, Path, Quantity, Status, Tile};
+use paramata_engine::{
+    Caveat, Extremum, ParameterSet, Partition, Path, Piece, Quantity, Sample, Status, Tile,
+};
 
 use crate::Options;
 use crate::batch::{Checked, json};
@@ -91,6 +93,12 @@ pub struct Answer {
     pub witness: Option<Vec<Rational>>,
     /// A run to the goal, or out of the safe states.
     pub run: Option<Path>,
+    /// A number as a fraction, or for a chain with parameters as a ratio of polynomials.
+    pub exact: Option<String>,
+    /// For a number over parameters, the valuation with the least value that was found.
+    pub worst: Option<Sample>,
+    /// The one with the greatest.
+    pub best: Option<Sample>,
     /// The answer in one line, as its hint says it.
     pub summary: String,
 }
@@ -112,6 +120,8 @@ pub enum Value {
     },
     /// A probability or a reward, with proved bounds.
     Number(Quantity),
+    /// A probability over timing parameters, with the valuations for each of its values.
+    Pieces(Vec<Piece>),
     /// The boxes of valuations in which a bound is met or missed.
     Regions(Partition),
     /// The best value of a parameter with which a goal is reached.
@@ -186,7 +196,8 @@ impl Answer {
         let found = outcome.answer.clone()?;
         let proves_sets =
             found.status == Status::Complete || !found.inner.is_empty() || found.outer.to_string() != "true";
-        let value = (found.quantity.map(Value::Number))
+        let value = (found.pieces.map(Value::Pieces))
+            .or(found.quantity.map(Value::Number))
             .or(found.partition.map(Value::Regions))
             .or(found.optimum.map(Value::Optimum))
             .or(found.tiles.map(Value::Tiles))
@@ -203,6 +214,9 @@ impl Answer {
             value: value.unwrap_or(Value::Unknown),
             witness: found.witness.filter(|it| !it.is_empty()),
             run: found.path,
+            exact: found.exact,
+            worst: found.worst,
+            best: found.best,
             summary: outcome.summary(parameters),
         })
     }

@@ -27,6 +27,8 @@ pub struct Options {
     pub coverage: f64,
     /// Whether to search for faults until the budget ends, even where the states may never end.
     pub seeks_all_faults: bool,
+    /// Whether a number is to come with its exact value: a fraction, or for a chain with parameters a closed form.
+    pub wants_exact: bool,
     /// Whether to give an implementation of each consistent model.
     pub wants_implementation: bool,
     /// Whether to report the property files beside a named model that have no model.
@@ -47,6 +49,7 @@ impl Default for Options {
             method: engine.method,
             coverage: engine.coverage,
             seeks_all_faults: engine.seeks_all_faults,
+            wants_exact: engine.wants_exact,
             wants_implementation: false,
             reports_unpaired: false,
         }

@@ -10,7 +10,7 @@ use super::{CheckOptions, Exit, output, text};
 
 #[derive(Args)]
 #[command(mut_args = |it: clap::Arg| {
-    let is_for_answers = ["format", "static_only", "coverage", "all_faults", "deny_warnings", "implementation", "require_answers", "quiet"].contains(&it.get_id().as_str());
+    let is_for_answers = ["format", "static_only", "coverage", "exact", "all_faults", "deny_warnings", "implementation", "require_answers", "quiet"].contains(&it.get_id().as_str());
     match it.get_id().as_str() {
         "paths" => it.num_args(1).value_name("FILE").help("A model, or a property file with its model"),
         "method" => it.help("With digital or backward, write the finite process for a timed model's probability"),

@@ -97,6 +97,9 @@ struct CheckOptions {
     /// The share of the parameters' box to classify for a bound on a probability or a reward
     #[arg(long, value_name = "SHARE", default_value_t = Options::default().coverage, value_parser = share)]
     coverage: f64,
+    /// Also give each number as a fraction, or for a chain with parameters as a closed form
+    #[arg(long)]
+    exact: bool,
     /// Search for faults until the budget ends, even where the states may never end
     #[arg(long)]
     all_faults: bool,
@@ -127,7 +130,7 @@ impl CheckOptions {
         (options.timeout, options.memory) = (self.timeout, (self.memory as usize).saturating_mul(1 << 20));
         (options.method, options.coverage) = (self.method, self.coverage);
         (options.is_static, options.wants_implementation) = (self.static_only, self.implementation);
-        options.seeks_all_faults = self.all_faults;
+        (options.seeks_all_faults, options.wants_exact) = (self.all_faults, self.exact);
         options.reports_unpaired = self.require_answers;
         options
     }

@@ -143,6 +143,8 @@ pub(crate) enum Form {
     /// `|||` over an optional number of copies, and the process.
     Copies,
     Sequence,
+    /// A process, `Events`, and another process.
+    Shared,
     /// A process, and then `Events`.
     Hide,
     Interrupt,

@@ -3,22 +3,23 @@
 use std::collections::hash_map::Entry;
 
 use paramata_model::{
-    Direction, Expr, Horizon, Measure, Method, Optimum, Parameter, PathFormula, Rational, Reward,
-    RewardFormula, Value,
+    Budget, Direction, Expr, Horizon, Measure, Method, Model, Optimum, Parameter, ParameterKind, PathFormula,
+    Rational, Reward, RewardFormula, Value,
 };
+use paramata_sets::Constraint;
 use rustc_hash::FxHashMap;
 
 use super::{GRAPH_MEMORY, Timed};
 use crate::Remedy;
 use crate::answer::{Halt, too_open, unsupported};
-use crate::check::measure::directions;
-use crate::explore::{Graph, Move, NOWHERE, Setting};
+use crate::check::measure::{Operator, Prepared, directions, no_amount};
+use crate::explore::{Automaton, Graph, Move, NOWHERE, Setting};
 use crate::probability::{
-    Estimate, Precision, Product, RewardVector, Rewards, Rows, Scheduler, Task, Values, Weights,
+    Amount, Estimate, Precision, Product, RewardVector, Rewards, Rows, Scheduler, Task, Values, Weights,
     end_components,
 };
-use crate::reduction::{DIGITAL, DigitalClocks, Reduction, reduce};
-use crate::search::{Frame, Goal};
+use crate::reduction::{DIGITAL, DigitalClocks, Reduction, by_zones, reduce};
+use crate::search::{Frame, Goal, Reference, with_traced_frame};
 use crate::system::CERTAIN;
 
 /// The locations in the first part of a model that is too large to explore. Each next part has twice as many.
@@ -33,6 +34,7 @@ pub(super) struct Finite {
 }
 
 /// A probability with its negations taken out.
+#[derive(Clone, Copy)]
 struct Until<'a> {
     through: &'a Expr,
     goal: &'a Expr,
@@ -60,6 +62,23 @@ impl<'a> Until<'a> {
         };
         Ok(Until { through, goal, within: within.as_ref(), scheduler, intervals, is_negated })
     }
+
+    /// The maximum that it comes to by `reduce`, and the direction of the intervals in that.
+    fn reduced(
+        &self,
+        weights: &Weights,
+        reduce: impl FnOnce(&Rows) -> Result<Reduction, Halt>,
+    ) -> Result<(Reduction, Direction), Halt> {
+        let (Until { scheduler, intervals, is_negated, .. }, rows) = (*self, weights.rows(Direction::Max));
+        if rows.is_loose() && [scheduler, intervals] == [Direction::Min, Direction::Max] {
+            return Err(unsupported(
+                "in a timed model `Pminmax` needs every interval's lower bound to be positive",
+            ));
+        }
+        let reduction = reduce(&rows)?;
+        let intervals = if reduction.is_complement { intervals.opposite() } else { intervals };
+        Ok((Reduction { is_complement: reduction.is_complement != is_negated, ..reduction }, intervals))
+    }
 }
 
 /// The automaton as far as runs use it within `limit` locations, and the weights of all their moves.
@@ -77,24 +96,68 @@ fn frame(
         if is_empty { Err(unsupported("the bound admits no time")) } else { Ok((time, *included)) }
     };
     let question = (Goal::new(&mut timed.automaton, through, goal, None)?, within.map(time).transpose()?);
-    // Parameters here are probabilities, which decide just whether a branch is possible. Lifting keeps to
-    // boxes in which all are.
-    let middle = |it: &Parameter| {
-        Setting::Value(
-            it.low.iter().chain(&it.high).map(|end| &end.value).sum::<Rational>() / Rational::from(2),
-        )
-    };
-    let settings = timed.model.parameters.iter().map(middle).collect();
-
+    let settings = timed.model.parameters.iter().map(|it| Setting::Value(middle(it))).collect();
     let budget = timed.sets.budget.memory_share(GRAPH_MEMORY);
     let frame = Frame::new(&mut timed.automaton, &mut timed.sets, settings, question, limit, &budget)?;
-    let moves = (&*timed.model, &frame.graph, timed.automaton.catalog());
-    let weights = Weights::new(moves, |_| None, Product::OfDistributions, &budget)?;
-    let is_lost = |it: Move<'_>| weights.needs_any(it.shape, |outcome| it.targets[outcome] == NOWHERE);
-    if frame.graph.expanded().flat_map(|node| frame.graph.moves(node)).any(is_lost) {
-        return Err(too_open("some valuations make a probability 0 or less", Remedy::Ranges));
-    }
+    let weights = weights(&timed.model, &frame.graph, &timed.automaton, &budget)?;
     Ok((frame, weights))
+}
+
+/// The value at which a probability parameter is explored. It decides just whether a branch is possible, and lifting
+/// keeps to boxes in which all are.
+fn middle(parameter: &Parameter) -> Rational {
+    parameter.low.iter().chain(&parameter.high).map(|end| &end.value).sum::<Rational>() / Rational::from(2)
+}
+
+fn weights(model: &Model, graph: &Graph, automaton: &Automaton, budget: &Budget) -> Result<Weights, Halt> {
+    let weights =
+        Weights::new((model, graph, automaton.catalog()), |_| None, Product::OfDistributions, budget)?;
+    let is_lost = |it: Move<'_>| weights.needs_any(it.shape, |outcome| it.targets[outcome] == NOWHERE);
+    if graph.expanded().flat_map(|node| graph.moves(node)).any(is_lost) {
+        return Err(too_open("some valuations make a probability 0 or less", Remedy::Ranges));
+    } else if let Some(it) =
+        weights.parameters().map(|it| &model.parameters[it]).find(|it| it.kind == ParameterKind::Timing)
+    {
+        return Err(too_open(
+            format!("`{}` is both a time and a probability", it.name),
+            Remedy::Values(Some(it.kind)),
+        ));
+    }
+    Ok(weights)
+}
+
+/// A probability under one valuation of the timing parameters. It is the same process, or the same failure, under all
+/// that meet the constraints which are added.
+pub(super) fn traced(
+    timed: &mut Timed,
+    measure: &Measure,
+    valuation: &[Rational],
+    constraints: &mut Vec<Constraint>,
+) -> Result<Finite, Halt> {
+    let (until, model) = (Until::new(measure)?, timed.model.clone());
+    let deadline = |Horizon { limit, included }: &Horizon| {
+        let time = limit
+            .to_polynomial(&[])
+            .map_err(|_| unsupported("a time bound must be linear in the parameters"));
+        time.map(|time| (time, *included))
+    };
+    let goal = Goal::new(&mut timed.automaton, until.through, until.goal, None)?;
+    let value = |(it, value): (&Parameter, &Rational)| {
+        if it.kind == ParameterKind::Timing { value.clone() } else { middle(it) }
+    };
+    let valuation: Vec<Rational> = model.parameters.iter().zip(valuation).map(value).collect();
+    let (question, budget) =
+        ((goal, until.within.map(deadline).transpose()?), &timed.sets.budget.memory_share(GRAPH_MEMORY));
+    let reference = Reference { parameters: &model.parameters, valuation: &valuation };
+    let (result, trace) =
+        with_traced_frame(&mut timed.automaton, reference, question, budget, |automaton, frame| {
+            let weights = weights(&model, &frame.graph, automaton, budget)?;
+            let (reduction, intervals) =
+                until.reduced(&weights, |rows| by_zones(frame, rows, until.scheduler, budget))?;
+            Ok((reduction, weights, intervals))
+        });
+    constraints.extend(trace);
+    Finite::new(timed, result?)
 }
 
 /// The maximum that a probability comes to, with its weights and the direction of the intervals in it.
@@ -116,16 +179,8 @@ fn reduced(
     weights: &Weights,
     method: Method,
 ) -> Result<(Reduction, Direction), Halt> {
-    let Until { scheduler, intervals, is_negated, .. } = *until;
-    let rows = weights.rows(Direction::Max);
-    if rows.is_loose() && [scheduler, intervals] == [Direction::Min, Direction::Max] {
-        return Err(unsupported(
-            "in a timed model `Pminmax` needs every interval's lower bound to be positive",
-        ));
-    }
-    let reduction = reduce(frame, &rows, scheduler, method, &timed.sets.budget.memory_share(GRAPH_MEMORY))?;
-    let intervals = if reduction.is_complement { intervals.opposite() } else { intervals };
-    Ok((Reduction { is_complement: reduction.is_complement != is_negated, ..reduction }, intervals))
+    let budget = &timed.sets.budget.memory_share(GRAPH_MEMORY);
+    until.reduced(weights, |rows| reduce(frame, rows, until.scheduler, method, budget))
 }
 
 pub(super) fn finite(timed: &mut Timed, measure: &Measure, method: Method) -> Result<Finite, Halt> {
@@ -137,16 +192,33 @@ pub(super) fn finite(timed: &mut Timed, measure: &Measure, method: Method) -> Re
             priced(timed, *optimum, rewards, goal)
         }
         _ => {
-            let (reduction, weights, intervals) = maximum(timed, measure, method)?;
-            let rows = weights.rows(intervals);
-            Ok(Finite {
-                task: task(timed, &reduction, &rows)?,
-                graph: reduction.graph,
-                weights,
-                rows,
-                method: reduction.method,
-            })
+            let maximum = maximum(timed, measure, method)?;
+            Finite::new(timed, maximum)
         }
+    }
+}
+
+impl Finite {
+    fn new(
+        timed: &Timed,
+        (reduction, weights, intervals): (Reduction, Weights, Direction),
+    ) -> Result<Finite, Halt> {
+        let rows = weights.rows(intervals);
+        Ok(Finite {
+            task: task(timed, &reduction, &rows)?,
+            graph: reduction.graph,
+            weights,
+            rows,
+            method: reduction.method,
+        })
+    }
+}
+
+impl Operator for Finite {
+    fn prepared(&self) -> Prepared<'_> {
+        let Finite { graph, weights, rows, task, .. } = self;
+        // Which moves the invariants allow, and which runs let time diverge, depends on the supports.
+        Prepared { graph, task, weights, rows, decides_edges: false }
     }
 }
 
@@ -232,7 +304,7 @@ fn priced(timed: &mut Timed, optimum: Optimum, rewards: &[Reward], goal: &Expr) 
             "a greatest reward is not computed where commands can fire for ever in no time",
         ));
     }
-    let (mut moves, mut known) = (RewardVector::default(), FxHashMap::<_, Rational>::default());
+    let (mut moves, mut known) = (RewardVector::default(), FxHashMap::<_, Amount>::default());
     let all = graph.expanded().flat_map(|node| graph.moves(node).map(move |it| (node, it)));
     for (number, (node, it)) in all.enumerate() {
         budget.poll_holding(graph.bytes() + moves.bytes())?;
@@ -241,21 +313,25 @@ fn priced(timed: &mut Timed, optimum: Optimum, rewards: &[Reward], goal: &Expr) 
             let action =
                 (it.shape != CERTAIN).then(|| timed.automaton.catalog().action(it.shape).unwrap_or_default());
             let variables = timed.automaton.system.variables(timed.automaton.state(location));
-            let earned = |reward: &Reward| match reward.guard.evaluate(&variables)? {
-                Value::Bool(true) => reward.value.evaluate(&variables)?.to_rational(),
-                _ => Ok(Rational::ZERO),
+            let add = |sum: Amount, reward: &Reward| match reward.guard.evaluate(&variables)? {
+                Value::Bool(true) => sum.plus(&Amount::of(&reward.value, &variables)?),
+                _ => Ok(sum),
             };
-            let sum: Result<Rational, _> = rewards.iter().filter(|it| it.action == action).map(earned).sum();
-            let sum = sum.map_err(|error| {
-                let state = timed.automaton.show(location, None);
-                Halt::Unsupported(format!("a reward has no value in state {state}: {error}"))
-            })?;
-            entry.insert(if action.is_none() { sum * digital.duration() } else { sum });
+            let sum = rewards.iter().filter(|it| it.action == action).try_fold(Amount::ZERO, add);
+            let sum = sum.map_err(|error| no_amount(&timed.automaton.show(location, None), error))?;
+            entry.insert(if action.is_none() { sum.times(digital.duration()) } else { sum });
         }
-        moves.add(number, known[&(location, it.shape)].clone());
+        moves.add(number, known[&(location, it.shape)].clone())?;
     }
     let earnings = Rewards::new(RewardVector::default(), moves)?;
     let process = (graph, &rows, Scheduler::Aiming(scheduler));
     let task = Task::earned_until(process, goal, earnings, graph.initial(), budget)?;
+    // A choice of supports may miss the goal by circling in no time, which is no run that counts.
+    if rows.is_loose() && task.is_infinite(0) {
+        return Err(unsupported(
+            "in a timed model a reward is not computed where an interval starts at 0 and some choices miss the goal; \
+             make the lower bounds positive",
+        ));
+    }
     Ok(Finite { graph: unrolled.graph, weights, rows, task, method: DIGITAL })
 }

@@ -3,19 +3,20 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use paramata_model::{Expr, Measure, Method, ParameterKind};
+use paramata_model::{Expr, Measure, Method, ParameterKind, Rational};
+use paramata_sets::Constraint;
 use rustc_hash::FxHashMap;
 
 use super::Timed;
-use super::finite::{Finite, bounded, finite};
+use super::finite::{Finite, bounded, finite, traced};
+use crate::Remedy;
 use crate::answer::{Halt, too_open, unsupported};
-use crate::check::measure::{Measurable, Prepared};
+use crate::check::measure::{Measurable, Operator};
 use crate::explore::Node;
 use crate::family::Family;
 use crate::probability::{Evaluator, Failure, Source, Values};
 use crate::reduction::DIGITAL;
 use crate::search::Subsumption;
-use crate::{Answer, Remedy};
 
 const OUTERMOST: &str =
     "in a timed model, conditions on states stand inside `P` or `R`, and no other operator may stand there";
@@ -25,13 +26,22 @@ pub(crate) struct Clocked<'a> {
     method: Method,
     /// By each operator's address, as a more precise attempt needs the same graph again.
     finite: RefCell<FxHashMap<*const Measure, Rc<Finite>>>,
+    /// The valuation of the timing parameters, and the constraints under which all so far would be the same.
+    reference: Option<(&'a [Rational], RefCell<Vec<Constraint>>)>,
 }
 
 impl<'a> Clocked<'a> {
-    pub fn new(timed: &'a mut Timed, method: Method) -> Result<Clocked<'a>, Halt> {
-        if let Some(parameter) = timed.model.parameters.iter().find(|it| it.kind == ParameterKind::Timing) {
-            let cause = format!("probabilities need a value for the timing parameter `{}`", parameter.name);
-            return Err(too_open(cause, Remedy::Values(Some(parameter.kind))));
+    /// Timing parameters need a `reference` valuation.
+    pub fn new(
+        timed: &'a mut Timed,
+        method: Method,
+        reference: Option<&'a [Rational]>,
+    ) -> Result<Clocked<'a>, Halt> {
+        if reference.is_none() || method == Method::Digital {
+            need_no_timing(
+                timed,
+                if reference.is_none() { "a finite process needs" } else { "digital clocks need" },
+            )?;
         }
         if let Family::Automata(_) = Family::of(&timed.model) {
             return Err(unsupported("automata with scripts have no probabilities"));
@@ -39,7 +49,13 @@ impl<'a> Clocked<'a> {
         if timed.automaton.initial.len() != 1 {
             return Err(unsupported("probabilities in a timed model need a single initial state"));
         }
-        Ok(Clocked { timed: timed.into(), method, finite: RefCell::default() })
+        let reference = reference.map(|it| (it, RefCell::default()));
+        Ok(Clocked { timed: timed.into(), method, finite: RefCell::default(), reference })
+    }
+
+    /// The constraints under which all that was asked has the result that it had under the reference valuation.
+    pub fn into_trace(self) -> Vec<Constraint> {
+        self.reference.map(|(_, trace)| trace.into_inner()).unwrap_or_default()
     }
 
     /// How the model was made finite, if that was in one way, and else how it was then solved.
@@ -54,17 +70,36 @@ impl<'a> Clocked<'a> {
         }
     }
 
-    fn finite(&self, measure: &Measure) -> Result<Rc<Finite>, Halt> {
+    pub(super) fn finite(&self, measure: &Measure) -> Result<Rc<Finite>, Halt> {
         if measure.operands().into_iter().any(Expr::has_measure) {
             return Err(unsupported(OUTERMOST));
         }
         let key = std::ptr::from_ref(measure);
         if !self.finite.borrow().contains_key(&key) {
-            let finite = finite(&mut self.timed.borrow_mut(), measure, self.method)?;
+            let timed = &mut self.timed.borrow_mut();
+            let finite = match &self.reference {
+                Some((valuation, trace)) => {
+                    if let Measure::Reward(..) = measure {
+                        need_no_timing(timed, "a reward needs")?;
+                    }
+                    traced(timed, measure, valuation, &mut trace.borrow_mut())?
+                }
+                None => finite(timed, measure, self.method)?,
+            };
             self.finite.borrow_mut().insert(key, finite.into());
         }
         Ok(self.finite.borrow()[&key].clone())
     }
+}
+
+fn need_no_timing(timed: &Timed, who: &str) -> Result<(), Halt> {
+    let Some(it) = timed.model.parameters.iter().find(|it| it.kind == ParameterKind::Timing) else {
+        return Ok(());
+    };
+    Err(too_open(
+        format!("{who} a value for the timing parameter `{}`", it.name),
+        Remedy::Values(Some(it.kind)),
+    ))
 }
 
 impl Source for Clocked<'_> {
@@ -83,6 +118,7 @@ impl Source for Clocked<'_> {
     fn solve(&self, measure: &Measure, _: bool, operands: &mut Evaluator<'_>) -> Result<Values, Failure> {
         let mut timed = self.timed.borrow_mut();
         let is_simple = matches!(measure, Measure::Probability(..))
+            && self.reference.is_none()
             && !measure.operands().into_iter().any(Expr::has_measure);
         // Where some command admits no distribution, a part of the model tells nothing.
         if is_simple && !timed.main.graph.is_whole() && timed.main.subsumption == Subsumption::Inclusion {
@@ -98,14 +134,7 @@ impl Source for Clocked<'_> {
 }
 
 impl Measurable for Clocked<'_> {
-    fn prepared(
-        &self,
-        measure: &Measure,
-        _: &mut Evaluator<'_>,
-        work: &dyn Fn(Prepared<'_>) -> Result<Answer, Halt>,
-    ) -> Result<Answer, Failure> {
-        let Finite { graph, weights, rows, task, .. } = &*self.finite(measure)?;
-        // Which moves the invariants allow, and which runs let time diverge, depends on the supports.
-        Ok(work(Prepared { graph, task, weights, rows, decides_edges: false })?)
+    fn operator(&self, measure: &Measure, _: &mut Evaluator<'_>) -> Result<Rc<dyn Operator + '_>, Failure> {
+        Ok(self.finite(measure)?)
     }
 }

@@ -5,6 +5,7 @@
 //! interval decision process in which a move counts only under the valuations that enable it. Their greatest
 //! solution is that of the paper's Equation (2), and without parameters that of its Algorithm 1.
 
+mod cells;
 mod comparison;
 mod emptiness;
 mod evidence;
@@ -33,6 +34,7 @@ use crate::policy::Share;
 use crate::search::{FaultMonitor, LocationGraph, Purpose, Subsumption, ZoneGraph};
 use crate::system::{DistributionId, TimedSystem};
 
+pub(super) use cells::over_cells;
 pub(crate) use findings::findings;
 pub(crate) use finite::maximum;
 pub use induced::Induced;
@@ -246,14 +248,12 @@ impl Timed {
         });
         let everywhere = everywhere.unwrap_or(SetId::NONE);
         self.location_graph();
-        let Some(location_graph) = &mut self.location_graph else { return (everywhere, Vec::new()) };
+        let Some(location_graph) = &self.location_graph else { return (everywhere, Vec::new()) };
         let floors = self.floors.get_or_insert_with(|| {
-            location_graph.graph.set_floor(everywhere, Vec::new());
-            let mut context = Context {
-                graph: &location_graph.graph,
-                catalog: self.automaton.catalog(),
-                sets: &mut self.sets,
-            };
+            let mut graph = location_graph.guarded(&self.automaton, &mut self.sets);
+            graph.set_floor(everywhere, Vec::new());
+            let mut context =
+                Context { graph: &graph, catalog: self.automaton.catalog(), sets: &mut self.sets };
             context
                 .share(Share::Aid, |context| Solvers::default().certainly_consistent(context))
                 .unwrap_or_default()

@@ -4,6 +4,7 @@
 use paramata_model::{Action, Combinator, Duration, Events, Process, ProcessId};
 
 use super::Semantics;
+use super::alphabet::Sharing;
 use super::memory::{Scope, StepError};
 use super::terms::{Closure, ClosureId, FRESH, Node, SKIP, STOP, TermId, Timer, TimerKind};
 
@@ -102,6 +103,13 @@ impl Semantics<'_, '_> {
             }
             Process::Hide(inner, events) => {
                 Node::Hidden(self.terms.dormant(*inner, slots), self.events(events, scope)?)
+            }
+            Process::Shared(both, events) => {
+                let set = self.events(events, scope)?;
+                let sharing: Sharing =
+                    self.terms.event_sets[set].iter().map(|event| (*event, vec![0, 1])).collect();
+                let operands = both.iter().map(|it| self.terms.dormant(*it, slots)).collect();
+                Node::Combined(Combinator::Parallel, operands, self.terms.sharings.intern(sharing.into()))
             }
             Process::Interrupt(first, second) => {
                 Node::Interrupted(self.terms.dormant(*first, slots), self.terms.dormant(*second, slots))

@@ -26,6 +26,7 @@ pub(super) fn children(process: &Process) -> Vec<ProcessId> {
         Sequence(a, b) | Interrupt(a, b) | Timeout(a, _, b) | TimedInterrupt(a, _, b) => vec![*a, *b],
         Case(arms) => arms.iter().map(|(_, arm)| *arm).collect(),
         Combine(_, all) => all.clone(),
+        Shared(both, _) => both.to_vec(),
         _ => Vec::new(),
     }
 }
@@ -61,7 +62,7 @@ impl<'a> Pieces<'a> {
             Process::Guard(condition, _) => pieces.terms([condition]),
             Process::Case(arms) => pieces.terms(arms.iter().map(|(condition, _)| condition)),
             Process::Indexed(_, indices, _) => pieces.indices(indices),
-            Process::Hide(_, events) => pieces.events(events),
+            Process::Hide(_, events) | Process::Shared(_, events) => pieces.events(events),
             _ => {}
         }
         pieces
@@ -182,7 +183,7 @@ pub(super) fn unfolds_by_variables(process: &Process) -> bool {
 
 /// Whether it reads a variable or a buffer once, as it becomes active.
 pub(super) fn is_fixed_by_variables(process: &Process) -> bool {
-    (matches!(process, Process::Hide(..)) || !durations(process).is_empty())
+    (matches!(process, Process::Hide(..) | Process::Shared(..)) || !durations(process).is_empty())
         && Pieces::of(process).read_memory()
 }
 

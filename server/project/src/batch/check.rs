@@ -38,7 +38,7 @@ pub fn check_only(
         let budget = options.budget();
         let mut chosen = paramata_engine::Options::default();
         (chosen.method, chosen.coverage) = (options.method, options.coverage);
-        chosen.seeks_all_faults = options.seeks_all_faults;
+        (chosen.seeks_all_faults, chosen.wants_exact) = (options.seeks_all_faults, options.wants_exact);
         let mut worker = Worker::new(model);
         let path = model.file.source.path.display();
         let show = |activity: &str| progress(&format!("{path}: {activity}"));

@@ -1,7 +1,7 @@
 //! The JSON form of a check. Scripts rely on it: fields may be added, but never renamed or removed.
 
 use paramata_engine::model::{Parameter, ParameterKind, Rational};
-use paramata_engine::{Answer, Caveat, Path, Region, Status, Step, Tile, Usage};
+use paramata_engine::{Answer, Caveat, Path, Piece, Region, Sample, Status, Step, Tile, Usage};
 use paramata_syntax::{Diagnostic, Span};
 use serde_json::{Value, json};
 
@@ -93,6 +93,7 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
         states,
         path,
         caveats,
+        pieces,
         ..
     } = outcome.answer.as_ref()?;
     let (kind, name, query) = match &outcome.question {
@@ -105,8 +106,16 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
         Status::Unsupported(_) => ("unsupported", false, !inner.is_empty() || outer.to_string() != "true"),
     };
     let has_parameters = !parameters.is_empty();
-    let has_sets = has_parameters && states.is_none() && quantity.is_none() && partition.is_none();
+    let has_sets =
+        has_parameters && states.is_none() && quantity.is_none() && partition.is_none() && pieces.is_none();
     let tile = |it: &Tile| json!({"constraint": it.set.to_string(), "reference": valuation(&it.reference, parameters)});
+    let piece = |Piece { set, quantity, .. }: &Piece| {
+        let (value, [lower, upper]) =
+            (quantity.value.map(number), [quantity.lower, quantity.upper].map(number));
+        json!({"constraint": set.to_string(), "value": value, "lower": lower, "upper": upper})
+    };
+    let sample =
+        |it: &Sample| json!({"valuation": valuation(&it.valuation, parameters), "value": number(it.value)});
     let leeway = outcome.asked().map(|query| leeway(query, answer, parameters)).filter(|all| !all.is_empty());
     Some(without_nulls(json!({
         "kind": kind,
@@ -128,6 +137,10 @@ fn result(outcome: &Outcome, parameters: &[Parameter]) -> Option<Value> {
         "attained": optimum(answer).map(|it| it.included),
         "lower": quantity.map(|it| number(it.lower)),
         "upper": quantity.map(|it| number(it.upper)),
+        "exact": answer.exact,
+        "worst": answer.worst.as_ref().map(sample),
+        "best": answer.best.as_ref().map(sample),
+        "pieces": pieces.as_ref().map(|all| all.iter().map(piece).collect::<Value>()),
         "actual": outcome.actual.as_ref().map(|it| without_nulls(json!({
             "value": it.quantity.value.map(number), "lower": number(it.quantity.lower), "upper": number(it.quantity.upper),
         }))),

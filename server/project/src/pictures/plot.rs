@@ -31,6 +31,7 @@ struct Canvas {
 /// Whether an answer is about the valuations of one or two parameters.
 pub fn is_plottable(answer: &Answer, parameters: &[Parameter]) -> bool {
     let has_sets = answer.quantity.is_none()
+        && answer.pieces.is_none()
         && answer.states.is_none()
         && !matches!(answer.status, Status::Unsupported(_));
     (1..=2).contains(&parameters.len()) && (answer.partition.is_some() || has_sets)

@@ -87,7 +87,8 @@ impl Outcome {
     pub fn mark(&self) -> Mark {
         let Some(answer) = self.news() else { return Mark::Pending };
         let is_count = answer.states.is_some() || answer.tiles.is_some() || answer.optimum.is_some();
-        let is_truth = answer.quantity.is_none() && answer.partition.is_none() && !is_count;
+        let is_truth =
+            answer.quantity.is_none() && answer.partition.is_none() && answer.pieces.is_none() && !is_count;
         match (&answer.status, answer.holds) {
             (Status::Complete, Some(false)) => Mark::False,
             (Status::Complete, _) if is_truth && answer.inner.to_string() == "true" => Mark::True,
@@ -150,7 +151,8 @@ impl Outcome {
         let about_traces = self.asked().and_then(|query| traces::summary(query, answer));
         let is_attained = answer.status == Status::Complete && parameters.is_empty();
         let number = answer.quantity.as_ref().map(|it| notation.quantity(it, is_attained));
-        if let Some(found) = regions.or(about_traces).or(number) {
+        let pieces = answer.pieces.as_ref().and_then(|all| notation.pieces(all, number.is_some()));
+        if let Some(found) = regions.or(about_traces).or(pieces).or(number) {
             let is_shrunk = answer.caveats.contains(&Caveat::ShrunkRanges);
             let found = if is_shrunk { format!("{found}{SEPARATOR}range ends left out") } else { found };
             return if answer.status == Status::Complete { found } else { partial(found) };
@@ -195,6 +197,7 @@ impl Outcome {
             .chain(self.path.clone())
             .chain(self.asked().into_iter().flat_map(|query| traces::details(query, answer, parameters)))
             .chain(regions)
+            .chain(numbers::value_details(answer, self.notation, parameters))
             .chain(caveats)
             .chain(reason)
             .collect()
@@ -224,6 +227,7 @@ impl Outcome {
 
 fn proves_something(answer: &Answer) -> bool {
     answer.quantity.is_some()
+        || answer.pieces.as_ref().is_some_and(|all| !all.is_empty())
         || answer.states.is_some()
         || answer.partition.as_ref().is_some_and(|it| it.coverage > 0.0)
         || !answer.inner.is_empty()

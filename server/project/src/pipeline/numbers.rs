@@ -1,10 +1,14 @@
 //! Numbers and boxes of valuations in words.
 
 use paramata_engine::model::{Parameter, Rational};
-use paramata_engine::{Partition, Quantity, Region};
+use paramata_engine::{Answer, Partition, Piece, Quantity, Region, Sample};
+
+use super::answers::show_valuation;
 
 /// With more boxes than this for one verdict, a hint gives their share and the details name the largest.
 const MAX_BOXES: usize = 3;
+/// The most pieces that a hint lists, and that the details do.
+const MAX_PIECES: [usize; 2] = [4, 24];
 
 /// How the numbers of one file are written, so that they can be compared at a glance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +66,42 @@ impl Notation {
             None => format!("within [{}, {}]", outwards(lower, -1.0), outwards(upper, 1.0)),
         }
     }
+
+    /// The values over timing parameters. Of many it names the first, unless their range `is_known` and can be shown.
+    pub fn pieces(self, pieces: &[Piece], is_known: bool) -> Option<String> {
+        let more = pieces.len().saturating_sub(MAX_PIECES[0]);
+        let listed = pieces.iter().take(MAX_PIECES[0]).map(|it| self.piece(it));
+        let all: Vec<String> = listed.chain((more > 0).then(|| format!("and {more} more"))).collect();
+        (!all.is_empty() && (more == 0 || !is_known)).then(|| format!("= {}", all.join(", ")))
+    }
+
+    fn piece(self, Piece { set, quantity, .. }: &Piece) -> String {
+        match (self.value(quantity.value.unwrap_or(quantity.lower)), set.to_string()) {
+            (value, all) if all == "true" => format!("{value} for every valuation"),
+            (value, some) => format!("{value} if {some}"),
+        }
+    }
+}
+
+/// What a number's summary has no room for: its exact form, its many pieces, and where it is least and greatest.
+pub fn value_details(answer: &Answer, notation: Notation, parameters: &[Parameter]) -> Vec<String> {
+    let proviso = if parameters.is_empty() { "" } else { " wherever no probability is 0" };
+    let exact = answer.exact.iter().map(|exact| format!("It is exactly {exact}{proviso}."));
+    let pieces = answer.pieces.as_deref().filter(|all| all.len() > MAX_PIECES[0]).unwrap_or_default();
+    let listed = pieces.iter().take(MAX_PIECES[1]).map(|it| format!("It is {}.", notation.piece(it)));
+    let more = pieces.len().checked_sub(MAX_PIECES[1]).filter(|more| *more > 0);
+    let more = more.map(|more| format!("`--format json` lists {more} more values."));
+    let at = |it: &Sample| {
+        format!("{} at {}", notation.value(it.value), show_valuation(parameters, &it.valuation))
+    };
+    let ends = answer
+        .worst
+        .as_ref()
+        .zip(answer.best.as_ref())
+        .filter(|(a, b)| answer.pieces.is_none() && a.value < b.value);
+    let ends =
+        ends.map(|(worst, best)| format!("The least found is {}; the greatest is {}.", at(worst), at(best)));
+    exact.chain(listed).chain(more).chain(ends).collect()
 }
 
 /// The least and the greatest value over the initial states. Each lies just inside its proved bound, by a relative 1e-6

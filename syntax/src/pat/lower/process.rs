@@ -44,7 +44,15 @@ impl<'a> Lowering<'a> {
             (Form::Interrupt, [first, second]) => {
                 Process::Interrupt(self.process(first), self.process(second))
             }
-            (Form::Hide, [inner, hidden @ ..]) => Process::Hide(self.process(inner), self.hidden(hidden)),
+            (Form::Shared, [first, shared @ .., second]) => {
+                let first = self.process(first);
+                let shared = self.plain_events(shared, "the messages of a channel cannot be shared");
+                Process::Shared([first, self.process(second)], shared)
+            }
+            (Form::Hide, [inner, hidden @ ..]) => Process::Hide(
+                self.process(inner),
+                self.plain_events(hidden, "the messages of a channel cannot be hidden"),
+            ),
             (Form::Atomic, [inner]) => Process::Atomic(self.process(inner)),
             (Form::Timed(keyword), [inner, rest @ ..]) => self.timed(keyword, inner, rest),
             (Form::Arms(keyword), arms) => self.arms(keyword, arms, node.span),
@@ -141,12 +149,12 @@ impl<'a> Lowering<'a> {
         families.iter().filter_map(&mut lower).collect()
     }
 
-    fn hidden(&mut self, families: &'a [Node]) -> Vec<Events> {
+    fn plain_events(&mut self, families: &'a [Node], refusal: &'static str) -> Vec<Events> {
         for event in families.iter().filter_map(|family| family.operands.last()) {
             if let Form::Event(name) = event.form
                 && self.look_up(Namespace::Channel, name).is_some()
             {
-                self.unsupported(event.span, "the messages of a channel cannot be hidden");
+                self.unsupported(event.span, refusal);
             }
         }
         self.events(families)

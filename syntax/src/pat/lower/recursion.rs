@@ -77,6 +77,7 @@ fn immediate_calls(processes: &Processes, body: ProcessId) -> Vec<Call> {
                 if indices.iter().all(|index| index.ranges.iter().any(is_filled)) { &[*inner] } else { &[] }
             }
             Process::Combine(_, parts) => parts,
+            Process::Shared(both, _) => both,
             Process::Interrupt(first, second) => &[*first, *second],
             Process::Sequence(inner, _)
             | Process::Hide(inner, _)

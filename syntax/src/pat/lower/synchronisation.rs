@@ -193,6 +193,7 @@ impl Reader<'_> {
             Within(only, ..) | Deadline(only, _) | WaitUntil(only, _) => vec![*only],
             Sequence(a, b) | Interrupt(a, b) | Timeout(a, _, b) | TimedInterrupt(a, _, b) => vec![*a, *b],
             Combine(_, all) => all.clone(),
+            Shared(both, _) => both.to_vec(),
             _ => Vec::new(),
         };
         parts.into_iter().map(|part| (part, slots.clone())).collect()

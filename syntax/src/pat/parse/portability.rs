@@ -11,14 +11,14 @@ use crate::{Diagnostic, Language, Span};
 const MAX_DEFINITIONS: usize = 20;
 
 pub(super) fn review(lexed: &Lexed<'_>, items: &[Item], language: Language) -> Vec<Diagnostic> {
-    let (mut found, mut timed, mut addition) = (Vec::new(), None, None);
+    let (mut found, mut timed, mut shared, mut addition) = (Vec::new(), None, None, None);
     for item in items {
         // The keyword, with any `#` before it.
         let words = lexed.within(item.span);
         let Some(&(keyword, end)) = words.iter().find(|(kind, _)| *kind != Token::Hash) else { continue };
         let is_ours = match &item.kind {
             ItemKind::Process(definition) => {
-                process(&definition.body, &mut found, &mut timed);
+                process(&definition.body, &mut found, &mut timed, &mut shared);
                 false
             }
             ItemKind::Assertion(assertion) => {
@@ -33,7 +33,10 @@ pub(super) fn review(lexed: &Lexed<'_>, items: &[Item], language: Language) -> V
     }
     let what = "time or urgency in CSP#; rename the file to `.rts`";
     found.extend(timed.filter(|_| language == Language::Csp).map(|span| Tool::Pat.refuses(span, what)));
-    found.extend(addition.map(|span| Tool::Pat.lacks(span, "parameters and the questions about them")));
+    let addition = addition.map(|span| Tool::Pat.lacks(span, "parameters and the questions about them"));
+    found.extend(
+        addition.or(shared.map(|span| Tool::Pat.lacks(span, "parallel composition over a set of events"))),
+    );
     found
 }
 
@@ -44,8 +47,11 @@ fn is_addition(question: &Question) -> bool {
     )
 }
 
-/// Notes the first timed operator, too.
-fn process(node: &Node, found: &mut Vec<Diagnostic>, timed: &mut Option<Span>) {
+/// Notes the first timed operator and the first `[| … |]`, too.
+fn process(node: &Node, found: &mut Vec<Diagnostic>, timed: &mut Option<Span>, shared: &mut Option<Span>) {
+    if node.form == Form::Shared {
+        shared.get_or_insert(node.span);
+    }
     if matches!(node.form, Form::Wait | Form::Timed(_) | Form::Prefix(Token::UrgentArrow)) {
         timed.get_or_insert(node.span);
     }
@@ -58,7 +64,7 @@ fn process(node: &Node, found: &mut Vec<Diagnostic>, timed: &mut Option<Span>) {
     node.operands
         .iter()
         .filter(|it| it.form != Form::Move)
-        .for_each(|operand| process(operand, found, timed));
+        .for_each(|operand| process(operand, found, timed, shared));
 }
 
 fn goal(text: &str, item: &Item, question: &Question, has_fix: bool) -> Option<Diagnostic> {

@@ -9,6 +9,7 @@ use super::*;
 use crate::grammar::precedence::{Operator, Operators, fixed, operator, row, symbol};
 use crate::parsing::{nested, token};
 
+const PARALLEL: u8 = 2;
 // The powers of the operators that bind more tightly than any choice.
 const INTERRUPT: u8 = 6;
 const HIDE: u8 = 7;
@@ -27,12 +28,15 @@ pub(super) fn process<'src>(
     let timed = |keyword, power, times| fixed(Form::Timed(keyword), power, after(keyword, times));
     // The same `;` ends a definition, which shows only in what follows it.
     let goes_on = lexed.skip(|lexed, here| (!starts_declaration(lexed, here + 1)).then_some(here));
+    // The marks are two tokens each, as `[||` may start a guard.
+    let shared = in_brackets(after(Token::BitOr, before(events(expressions), Token::BitOr)));
     let infix = choice((
         symbol(move |kind| combinator(kind, language).map(|(it, power)| (Form::Combine(it), power))),
         fixed(Form::Sequence, SEQUENCE, goes_on.then(just(Token::Semicolon)).map(|_| Vec::new()).boxed()),
         timed(Token::Timeout, TIMEOUT, time.clone()),
         timed(Token::Interrupt, INTERRUPT, time.clone()),
         symbol(|kind| (kind == Token::Interrupt).then_some((Form::Interrupt, INTERRUPT))),
+        fixed(Form::Shared, PARALLEL, shared),
     ));
     let postfix = choice((
         fixed(Form::Hide, HIDE, after(Token::Backslash, events(expressions))),
@@ -52,7 +56,7 @@ pub(super) fn process<'src>(
 fn combinator(kind: Token, language: Language) -> Option<(Combinator, u8)> {
     Some(match kind {
         Token::Interleave => (Combinator::Interleave, 1),
-        Token::Or => (Combinator::Parallel, 2),
+        Token::Or => (Combinator::Parallel, PARALLEL),
         Token::Square if language == Language::Csp => (Combinator::GeneralChoice, 3),
         Token::Diamond => (Combinator::InternalChoice, 4),
         Token::Square | Token::StarredSquare => (Combinator::ExternalChoice, 5),

@@ -29,6 +29,7 @@ pub(super) struct Undefined {
     /// Only properties use it, so it is no parameter of the model.
     is_only_asked: bool,
     in_weight: bool,
+    in_reward: bool,
     against_clock: bool,
 }
 
@@ -122,6 +123,7 @@ impl<'a> Lowering<'a> {
             needed_at: None,
             is_only_asked: false,
             in_weight: false,
+            in_reward: false,
             against_clock: false,
         });
         value
@@ -206,6 +208,17 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// Takes from the uses of a reward's amount the parameters that it may have: those with a range of their own, or with
+    /// that of a probability. Nothing tells the size of any other, so a property with the reward needs its value.
+    pub(super) fn prices_reward(&mut self, uses: &mut Uses) {
+        uses.undefined.retain(|index| {
+            let it = &mut self.undefined[*index as usize];
+            let has_range = it.in_weight || matches!(it.binding, Some(Binding::Range(..)));
+            it.in_reward = has_range && it.is_numbered() && !it.is_missing() && !it.against_clock;
+            !it.in_reward
+        });
+    }
+
     fn need(&mut self, index: u32, span: Span) {
         let undefined = &mut self.undefined[index as usize];
         undefined.needed_at.get_or_insert(span);
@@ -244,7 +257,7 @@ impl<'a> Lowering<'a> {
             (*index as usize) < of_model
                 && undefined.ty != Type::Bool
                 && !undefined.is_only_asked
-                && (undefined.against_clock || !undefined.in_weight)
+                && (undefined.against_clock || !undefined.in_weight && !undefined.in_reward)
         };
         let timing: Vec<u32> = uses.timing.iter().copied().filter(|index| !is_parameter(index)).collect();
         for &index in uses.undefined.iter().chain(&timing) {
@@ -289,7 +302,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn parameters(&mut self, timed: bool) -> Vec<Parameter> {
         let mut parameters = Vec::new();
         for undefined in self.undefined.clone().into_iter().filter(Undefined::is_numbered) {
-            let is_timing = timed && (undefined.against_clock || !undefined.in_weight);
+            let is_timing =
+                timed && (undefined.against_clock || !undefined.in_weight && !undefined.in_reward);
             let kind = if is_timing { ParameterKind::Timing } else { ParameterKind::Probability };
             // One that is both a time and a probability keeps the narrower range.
             let usual = if undefined.in_weight { ParameterKind::Probability } else { kind };

@@ -189,7 +189,8 @@ impl<'a> Lowering<'a> {
                 }
                 let guard = self.expect(&reward.guard, Type::Bool, "the condition of a reward");
                 self.check_without_clocks(&guard, reward.guard.span, "a reward");
-                let value = self.expect(&reward.value, Type::Double, "a reward");
+                let mut value = self.expect(&reward.value, Type::Double, "a reward");
+                self.prices_reward(&mut value.uses);
                 self.forbid_clocks(&value, reward.value.span, "a reward");
                 let action = reward.action.map(|name| name.map_or("", |name| self.text(name)).to_owned());
                 lines.push(Reward { action, guard: guard.expr.clone(), value: value.expr.clone() });
