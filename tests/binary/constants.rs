@@ -60,9 +60,9 @@ fn recorded_values_come_first_unless_they_leave_an_error() {
 }
 
 #[test]
-fn a_timing_parameter_that_a_probability_needs_gets_a_value_too() {
+fn a_timing_parameter_that_a_reward_needs_gets_a_value_too() {
     let model = "pta\n// @param d in [2,4]\nconst int d;\nmodule m\n  s : bool; x : clock;\n  \
-                 invariant !s => x<=d endinvariant\n  [] !s & x>=d -> (s'=true);\n  [] s -> true;\nendmodule\n// @check ‸Pmax=? [ F s ]";
+                 invariant !s => x<=d endinvariant\n  [] !s & x>=d -> (s'=true);\n  [] s -> true;\nendmodule rewards !s : 1; endrewards\n// @check ‸Rmax=? [ F s ]";
     let mut cursor = Cursor::new(&[("m.nm", model)]);
     assert_eq!(cursor.client.settled_hints("m.nm").last().unwrap(), "9: ○ needs d");
     let found = cursor.list("codeAction", json!({"context": {"diagnostics": []}}));

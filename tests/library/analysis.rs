@@ -155,7 +155,7 @@ fn arithmetic_must_have_a_value_where_it_is_reached() {
 fn bounds_that_are_not_linear_are_decided_where_that_is_exact() {
     let product = chain("[] s=0 -> p*q : (s'=1) + 1-p*q : true;", &["--property", "E [ F s=1 ]"]);
     assert_eq!(verdicts(&product), ["true", "p > 0 & q > 0"]);
-    for weights in ["p*p : true + q : true", "p/(p+q) : true + q/(p+q) : true"] {
+    for weights in ["p*p : true + q : true", "p/(p+q) : true + p/(p+q) : true"] {
         assert_eq!(verdicts(&chain(&format!("[] s=0 -> {weights};"), &[])), ["unsupported"]);
     }
     assert_eq!(verdicts(&chain("[] s=0 -> p*p : true + q : true;", &["--const", "p=0.5"])), ["q = 0.75"]);

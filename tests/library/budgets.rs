@@ -107,13 +107,15 @@ fn answers_do_not_wait_for_the_end_of_an_unbounded_counter() {
 
 #[test]
 fn a_range_that_is_cut_short_is_partial() {
-    let product: Vec<String> = (0..8).map(|n| format!("(1-p{n})")).collect();
+    // Its greatest value lies at no corner.
+    let product: Vec<String> =
+        (0..8).map(|n| format!("(1-p{n})")).chain(["p0*(p1+p2)/2".to_owned()]).collect();
     let model = format!(
         "dtmc {} formula f = {}; module m s : [0..2]; [] s=0 -> f : (s'=1) + 1-f : (s'=2); endmodule",
         lines(8, |n| format!("const double p{n};")),
         product.join("*")
     );
-    for property in ["P=? [ F s=1 ]", "P>0.5 [ F s=1 ]"] {
+    for property in ["P=? [ F s=1 ]", "P>0.001 [ F s=1 ]"] {
         assert_eq!(last_result(&model, &["--timeout", "1", "--property", property])["status"], "partial");
     }
 }

@@ -253,6 +253,22 @@ fn regions_over_times_and_probabilities_agree_with_single_valuations() {
 }
 
 #[test]
+fn graph_rules_have_pieces_too() {
+    let rules = std::fs::read_to_string(crate::root().join("examples/shuttles.ptgts")).unwrap();
+    let rules = rules.replace("SHUTTLES = 2;", "SHUTTLES = 2; const int T;").replace("s.c <= 3", "s.c <= T");
+    let ask = |flags: &[&str]| {
+        let flags = [flags, &["--property", "Pmin=? [ F<=14 \"delivered\" ]"]].concat();
+        report("m.ptgts", &rules, &flags).answers.pop().unwrap().value
+    };
+    let Value::Pieces(pieces) = ask(&["--param", "T in [3,3.2]"]) else { panic!() };
+    for time in ["3", "3.1", "3.2"] {
+        let Value::Number(there) = ask(&["--const", &format!("T={time}")]) else { panic!() };
+        let own = pieces.iter().find(|it| it.set.contains(&[time.parse().unwrap()])).unwrap().quantity;
+        assert!(own.lower <= there.upper && there.lower <= own.upper, "{time}: {own:?} {there:?}");
+    }
+}
+
+#[test]
 fn cells_that_never_end_give_a_partial_answer() {
     let retry = "pta const int T; // @param T in [0,4]\n module m done : bool; x : clock; invariant !done => x<=T endinvariant
         [] !done & x>=T -> 0.5 : (done'=true) + 0.5 : (x'=0); endmodule";
@@ -290,7 +306,7 @@ fn a_ratio_is_consistent_where_it_has_a_value_and_is_implemented_by_it() {
         "[] s=0 -> a/(a+b) : (s'=1) + b/(a+b) : (s'=2); [] s>0 -> true;",
         "",
     );
-    assert_eq!(verdicts(&check(&model, &["--property", "E [ F s=1 ]"])), ["a > 0 | b > 0", "a > 0"]);
+    assert_eq!(verdicts(&check(&model, &["--property", "E [ F s=1 ]"])), ["a + b > 0", "a > 0"]);
     let pinned =
         check(&model, &["--param", "a in [0.1,0.1]", "--param", "b in [0.4,0.4]", "--implementation"]);
     assert!(pinned.to_string().contains("0.8 : "), "{pinned}");

@@ -90,6 +90,17 @@ fn a_rare_event_is_found_at_either_end_of_a_range() {
 }
 
 #[test]
+fn a_rare_event_is_found_in_the_corner_of_two_ranges() {
+    let result = asked(&coin("const double p; const double q;", "p*q"), &[], "P<=1e-7 [ F s=1 ]");
+    let end = |region: &Value, name: &str, end: usize| {
+        region["box"][name][end].as_str().unwrap().parse::<Rational>().unwrap().to_f64()
+    };
+    let has_point =
+        |it: &&Value| ["p", "q"].iter().all(|name| (end(it, name, 0)..=end(it, name, 1)).contains(&2e-5));
+    assert_eq!(result["regions"].as_array().unwrap().iter().find(has_point).unwrap()["verdict"], "accepting");
+}
+
+#[test]
 fn an_end_at_which_the_value_jumps_gets_no_verdict_from_its_neighbours() {
     let retry = module(
         "dtmc const double p;",

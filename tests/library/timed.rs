@@ -74,8 +74,10 @@ fn an_l_u_model_with_an_endless_graph_is_still_decided() {
     );
     let some = &ticking("y>=g & y<=h", &["--timeout", "3"])["results"][0];
     assert_eq!([&some["status"], &some["holds"]], [&json!("partial"), &json!(true)]);
-    let late = &ticking("y>=g & y<=40", &["--memory", "64"])["results"][0];
-    assert_eq!([&late["holds"], &late["outer"]], [&json!(true), &json!("g > 40")]);
+    assert_eq!(verdicts(&ticking("y>=g & y<=40", &["--memory", "64"])), ["g > 40"]);
+    // No single guard tells, so it takes a trial.
+    let body = format!("[] l=0 & x=1 -> (x'=0); [] l=0 & x<=1 & y>=g -> (l'=1); [] l=1 & y<=40 -> {FAULT};");
+    assert_eq!(automaton(&body, &["--memory", "64"])["results"][0]["holds"], true);
 }
 
 #[test]

@@ -250,14 +250,14 @@ fn a_probability_that_is_refused_names_the_command_in_its_way() {
     };
     let place = "command 2 (`[go]`) of module `m` in state (s=1)";
     says(
-        &reason("[0.3,p]:(s'=2) + [0,0.4]:true", ""),
-        &format!("{place} has both intervals and parameters, in `[0.3, p] + [0, 0.4]`"),
+        &reason("p/(1+p):(s'=2) + 0.5:true", ""),
+        &format!("{place} are neither polynomials in the parameters nor ratios"),
     );
     says(&reason("p:(s'=2) + 0.5:true", ""), &format!("the probabilities of {place} sum to "));
-    let partner = "module n [go] true -> p:true + (1-p):true; endmodule";
+    let partner = "module n [go] true -> p:true + p:true; endmodule";
     says(
-        &reason("[0.3,0.7]:(s'=2) + [0,0.4]:true", partner),
-        "fires together with command 1 (`[go]`) of module `n`",
+        &reason("0.3:(s'=2) + 0.7:true", partner),
+        "command 1 (`[go]`) of module `n` in state (s=1) sum to ",
     );
     assert_eq!(reason("p:(s'=2) + (1-p):true", ""), Value::Null);
 }

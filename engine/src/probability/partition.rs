@@ -23,6 +23,8 @@ const MAX_AHEAD: usize = 64;
 const END_BOXES: usize = 100;
 /// The rarer verdict is resolved once it has so many times the share of the unknown boxes near the ends.
 const RESOLVED: f64 = 10.0;
+/// While it has less than this share, every unknown box that touches an end counts as near it.
+const UNSEEN: f64 = 1e-3;
 
 /// A partition in the making.
 #[derive(Default)]
@@ -91,8 +93,12 @@ impl Classifier<'_> {
             let unknown: f64 = progress.margins.iter().map(|it| self.scale.share(it)).sum();
             progress.classified[0].min(progress.classified[1]) < ratio * unknown
         };
-        let (near, far): (Vec<_>, Vec<_>) =
-            progress.queue.iter().cloned().partition(|(ranges, _)| self.scale.is_near_end(ranges));
+        // With several parameters a rare verdict may lie in a corner that halving has hardly entered.
+        let is_unseen = progress.classified[0].min(progress.classified[1]) < UNSEEN;
+        let is_near = |ranges: &Ranges| {
+            self.scale.is_near_end(ranges) || is_unseen && self.scale.inside(ranges).as_ref() != Some(ranges)
+        };
+        let (near, far): (Vec<_>, Vec<_>) = progress.queue.iter().cloned().partition(|it| is_near(&it.0));
         let thin = progress.margins.len();
         progress.margins.extend(near.into_iter().map(|(ranges, _)| ranges));
         progress.queue = far.into();

@@ -18,6 +18,7 @@ use crate::parameters::{SetId, Sets};
 use crate::system::ClockBounds;
 
 /// What a search is for, beside the graph itself.
+#[expect(clippy::large_enum_variant, reason = "a search has one")]
 pub(crate) enum Purpose {
     All,
     /// It looks out for faults, where any other stops at the first.

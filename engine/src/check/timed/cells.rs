@@ -20,7 +20,7 @@ use crate::consistency::Bracket;
 use crate::parameters::SetId;
 use crate::policy::Share;
 use crate::probability::{Case, Extent, Parametric, evaluate};
-use crate::{Answer, Piece, Quantity, Remedy, Sample, Status};
+use crate::{Answer, Options, Piece, Quantity, Remedy, Sample, Status};
 
 const EXACTLY: &str =
     "backward reachability over zones, once for each cell of valuations with the same zones";
@@ -183,12 +183,13 @@ fn lifted(timed: &mut Timed, formula: &Expr, request: &Request<'_>) -> Result<An
     if let Some(it) = parameters.iter().find(|it| it.high.is_none()) {
         return Err(too_open(format!("`{}` has no bounded range", it.name), Remedy::Ranges));
     }
+    let spared = (1.0 - options.coverage) / 4.0;
     let is_enough = |gaps: &VecDeque<Polyhedron>| {
         let mut shares = gaps.iter().scan(0.0, |sum, gap| {
             *sum += share(gap, parameters, budget).unwrap_or(1.0);
             Some(*sum)
         });
-        shares.all(|sum| sum <= (1.0 - options.coverage) / 4.0)
+        shares.all(|sum| sum <= spared)
     };
     let cover: Cover<Vec<Rc<Finite>>> =
         timed.share(Share::HALF, |timed| cover(timed, request, work, is_enough))?;
@@ -201,14 +202,16 @@ fn lifted(timed: &mut Timed, formula: &Expr, request: &Request<'_>) -> Result<An
             operators: operators.collect::<Result<_, _>>()?,
         });
     }
-    let mut answer = Answer { method: LIFTED, ..liftable.regions(cases, parameters, options, budget)? };
-    if !cover.gaps.is_empty() {
+    // A partition covers its share of what is not left out, as the gaps are.
+    let coverage = if cover.gaps.is_empty() { options.coverage } else { options.coverage / (1.0 - spared) };
+    let mut answer = liftable.regions(cases, parameters, Options { coverage, ..options }, budget)?;
+    let is_covered = answer.partition.as_ref().is_some_and(|it| it.coverage >= options.coverage);
+    if !cover.gaps.is_empty() && (is_covered || cover.halt.is_some()) {
         answer.caveats.clear();
-        if answer.partition.as_ref().is_some_and(|it| it.coverage < options.coverage) {
-            answer.status = cover.halt.map_or(answer.status, Status::from);
-        }
+        answer.status =
+            if is_covered { Status::Complete } else { cover.halt.map_or(answer.status, Status::from) };
     }
-    Ok(answer)
+    Ok(Answer { method: LIFTED, ..answer })
 }
 
 /// The share of the parameters' box that the least box around a set has.

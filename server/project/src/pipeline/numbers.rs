@@ -196,7 +196,10 @@ pub fn as_constraint(partition: &Partition, parameters: &[Parameter]) -> Option<
 
 /// Rounded down, as it stands for what is proved.
 fn percent(share: f64) -> String {
-    format!("{}%", (share * 1000.0 + 1e-7).floor() / 10.0)
+    match (share * 1000.0 + 1e-7).floor() {
+        0.0 if share > 0.0 => "under 0.1%".to_owned(),
+        tenths => format!("{}%", tenths / 10.0),
+    }
 }
 
 pub fn show_partition(partition: &Partition, parameters: &[Parameter]) -> String {
