@@ -124,6 +124,10 @@ impl<'a> Classifier<'a> {
         self.cases.iter().flat_map(|case| &case.operators).flat_map(|it| &it.axes).copied()
     }
 
+    pub(super) fn moves(&self) -> usize {
+        self.cases.iter().flat_map(|case| &case.operators).map(|it| it.operator.graph.move_count()).sum()
+    }
+
     /// A power of ten well below each bound's distance from 0 and from 1.
     pub(super) fn finest(&self) -> f64 {
         let bounds = self.thresholds.iter().map(|it| it.bound.bounds().map_or(0.0, |it| it[1]));

@@ -21,6 +21,8 @@ const BOX_BYTES: usize = 8192;
 const MAX_AHEAD: usize = 64;
 /// How many boxes near the ends are examined for each parameter, up to three.
 const END_BOXES: usize = 100;
+/// With at most so many moves, a rare verdict over several parameters gets four times as many.
+const FEW_MOVES: usize = 500;
 /// The rarer verdict is resolved once it has so many times the share of the unknown boxes near the ends.
 const RESOLVED: f64 = 10.0;
 /// While it has less than this share, every unknown box that touches an end counts as near it.
@@ -103,14 +105,25 @@ impl Classifier<'_> {
         progress.margins.extend(near.into_iter().map(|(ranges, _)| ranges));
         progress.queue = far.into();
         let is_rare = is_unresolved(progress, 1.0);
-        let (finest, most) = (self.finest(), END_BOXES * self.scale.whole.len().min(3));
+        let parameters = self.scale.whole.len().min(3);
+        let factor = if is_rare && parameters > 1 && self.moves() <= FEW_MOVES { 4 } else { 1 };
+        let (finest, most) = (self.finest(), END_BOXES * parameters * factor);
         let brief = self.aiding();
         for _ in 0..if is_rare { most } else { thin.min(most) } {
             if progress.margins.is_empty() || is_rare && !is_unresolved(progress, RESOLVED) {
                 break;
             }
-            let examined = brief.examine(&progress.margins[0], None, BRIEF)?;
-            let ranges = progress.margins.remove(0);
+            // The box that looks largest on logarithmic axes goes first.
+            let size = |it: &Ranges| {
+                (0..it.len())
+                    .map(|axis| self.spread(it, axis, finest))
+                    .filter(|it| *it > 0.0)
+                    .product::<f64>()
+            };
+            let sizes = progress.margins.iter().take_while(|_| is_rare).map(size).enumerate();
+            let next = sizes.min_by(|a, b| b.1.total_cmp(&a.1)).map_or(0, |it| it.0);
+            let examined = brief.examine(&progress.margins[next], None, BRIEF)?;
+            let ranges = progress.margins.remove(next);
             let place =
                 matches!(examined, Examined::Open(..) if is_rare).then(|| self.finer_cut(&ranges, finest));
             match place.flatten() {
@@ -121,12 +134,21 @@ impl Classifier<'_> {
         Ok(())
     }
 
+    /// How uncertain a parameter's size is in a box: in powers of ten near an end, and else as a share of its range. A
+    /// range that reaches an end from afar counts as one power.
+    fn spread(&self, ranges: &Ranges, axis: usize, finest: f64) -> f64 {
+        let (range, core) = (&ranges[axis], &self.scale.core[axis]);
+        let share = if range[0] < core[0] || range[1] > core[1] {
+            1.0
+        } else {
+            width(range) / width(&self.scale.whole[axis])
+        };
+        self.scale.decades(axis, range, finest).unwrap_or(share)
+    }
+
     /// Where to cut a box near an end: along the parameter whose size is least certain in it.
     fn finer_cut(&self, ranges: &Ranges, finest: f64) -> Option<(usize, Rational)> {
-        let spread = |axis: usize| {
-            let decades = self.scale.decades(axis, &ranges[axis], finest);
-            decades.unwrap_or(width(&ranges[axis]) / width(&self.scale.whole[axis]))
-        };
+        let spread = |axis: usize| self.spread(ranges, axis, finest);
         // A verdict that changes only at an end is no clearer from cuts along the other parameters.
         let is_spent =
             |axis: usize| self.scale.decades(axis, &ranges[axis], finest).is_some_and(|it| it < 1e-6);
