@@ -211,6 +211,16 @@ impl Answer {
         Answer { refusal, ..Answer::unknown(halt.map_or(Status::Complete, Status::from)) }
     }
 
+    /// The end of the work that [`after`](Answer::after) would give this status for.
+    pub(crate) fn halt(&self) -> Option<Halt> {
+        match (&self.status, &self.refusal) {
+            (_, Some(refusal)) => Some(Halt::Refused(refusal.clone())),
+            (Status::Partial(stop), _) => Some(Halt::Stopped(*stop)),
+            (Status::Unsupported(reason), _) => Some(unsupported(reason)),
+            (Status::Complete, _) => None,
+        }
+    }
+
     /// Whether asking again, with time to spend, would take the work further.
     pub fn lacked_time(&self) -> bool {
         self.status == Status::Partial(Stop::Time) && !self.caveats.contains(&Caveat::ManyParameters)

@@ -10,7 +10,7 @@ use crate::consistency::Bracket;
 use crate::logic::Logic;
 use crate::parameters::{SetId, Sets};
 use crate::policy::Share;
-use crate::{Answer, Remedy, Status};
+use crate::{Answer, Remedy};
 
 pub(crate) struct Combination {
     formula: Expr,
@@ -63,12 +63,7 @@ impl Combination {
                     Remedy::Values(None),
                 ));
             }
-            halt = halt.or(match (answer.status, answer.refusal) {
-                (_, Some(refusal)) => Some(Halt::Refused(refusal)),
-                (Status::Partial(stop), _) => Some(stop.into()),
-                (Status::Unsupported(reason), _) => Some(Halt::Unsupported(reason)),
-                (Status::Complete, _) => None,
-            });
+            halt = halt.or(answer.halt());
             let [inner, outer] =
                 [answer.inner, answer.outer].map(|it| sets(states).with_grace(|sets| sets.inside(&it.set)));
             brackets.push([inner?, outer?]);

@@ -110,11 +110,7 @@ fn evaluated(timed: &mut Timed, formula: &Expr, request: &Request<'_>) -> Result
     let is_inexact = request.model.may_be_inexact() || formula.may_be_inexact();
     let work = |source: &Clocked<'_>, budget: &Budget| {
         let answer = evaluate(source, formula, is_inexact, budget)?;
-        match answer.status {
-            Status::Complete => Ok((answer.holds, answer.quantity)),
-            Status::Partial(stop) => Err(stop.into()),
-            Status::Unsupported(reason) => Err(Halt::Unsupported(reason)),
-        }
+        answer.halt().map_or(Ok((answer.holds, answer.quantity)), Err)
     };
     // The rest of the time is for joining the cells, and then for an attempt that would get less far.
     let Cover { cells, halt, .. } =
