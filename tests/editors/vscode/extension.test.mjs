@@ -236,7 +236,7 @@ scenario("the status item tells of work and stops it, and a setting hides hints 
   assert.equal((await code.statusBar()).match(/exploring states/g).length, 1);
   await code.runCommand("Paramata: Stop Analysis");
   await eventually(() => code.status(), "Paramata");
-  await eventually(() => code.line("dtmc"), /‹DTMC/);
+  await eventually(() => code.line("dtmc"), /‹▸ DTMC · ≈ partly explored›/);
   setMachineSettings({ "paramata.hints.answers": false });
   await eventually(() => code.line("dtmc"), "dtmc");
   setMachineSettings({});
