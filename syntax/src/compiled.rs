@@ -90,6 +90,8 @@ pub struct CompiledModel {
     pub asks_consistency: bool,
     /// Whether the language lets a move enter a state whose invariant fails. The engine forbids such a move.
     pub may_break_invariants: bool,
+    /// Whether its text was passed over, so that nothing can be said of its properties either.
+    pub(crate) is_passed_over: bool,
     pub(crate) has_intervals: OnceLock<bool>,
     pub(crate) origins: Origins,
     /// The two sides of each comparison with a clock, and each parameter's whole declaration.

@@ -133,6 +133,12 @@ pub fn compile_properties(
         lower_properties(db, file, language, compiled_model.as_deref(), model_source, &overrides);
     expected::attach(&unit.text, &parsed.comments, compiled_model.as_deref(), &mut compiled);
     pasted::explain(&unit.text, &parsed.comments, language, &mut compiled.facts.diagnostics);
+    if let Some(reason) =
+        compiled_model.as_deref().filter(|it| it.is_passed_over).and_then(|it| it.obstacle.as_ref())
+    {
+        compiled.facts.diagnostics.clear();
+        compiled.properties.iter_mut().for_each(|it| it.query = Err(reason.clone()));
+    }
     Arc::new(compiled)
 }
 

@@ -355,3 +355,17 @@ fn an_export_keeps_the_ranges_that_init_gives_and_tells_what_it_loses() {
         }
     }
 }
+
+#[test]
+fn a_game_gets_no_false_error_and_is_said_not_to_be_read() {
+    let text = |kind: &str| module(kind, "[a] s=0 -> true;", "player p m endplayer // @check E [ F s=0 ]");
+    for kind in ["smg", "// Two players.\ncsg"] {
+        let entry = check(&text(kind), &[]);
+        assert!(findings(&entry).iter().all(|it| it.starts_with("information not-explored")), "{entry}");
+        assert_eq!(verdicts(&entry).last().unwrap(), "unsupported");
+        assert!(entry["results"].to_string().contains("a game is not read"), "{entry}");
+    }
+    for kind in ["mdp", "smgs"] {
+        assert!(findings(&check(&text(kind), &[])).iter().any(|it| it.starts_with("error syntax-error")));
+    }
+}

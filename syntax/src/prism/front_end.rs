@@ -1,4 +1,4 @@
-use super::{Tree, dialect, lower, parse, starts_model};
+use super::{Tree, dialect, game_type, lower, parse, starts_model};
 use crate::editing::Dialect;
 use crate::front_end::{FrontEnd, Input, ModelTree, Parsed, Source};
 use crate::{CompiledModel, Language, Span};
@@ -10,9 +10,16 @@ pub(crate) struct GraphRules;
 #[derive(Debug)]
 struct Rules(Tree);
 
+/// The type of a model for PRISM-games, whose additions to the language would all be taken for errors.
+#[derive(Debug)]
+struct Game(Span);
+
 impl FrontEnd for Models {
     fn parse(&self, source: Source) -> Parsed {
         let (tree, comments, errors) = parse::model(source.own, source.memory);
+        if let Some(keyword) = game_type(source.own) {
+            return Parsed::of_model(Game(keyword), comments, Vec::new()).annotated(source, "//");
+        }
         Parsed::of_model(tree, comments, errors).annotated(source, "//")
     }
 
@@ -60,6 +67,24 @@ impl ModelTree for Tree {
 
     fn extents(&self) -> Vec<Span> {
         self.items.iter().map(|it| it.span).collect()
+    }
+}
+
+impl ModelTree for Game {
+    fn lower(&self, input: Input) -> CompiledModel {
+        let obstacle = "a game is not read, so its errors are not found either; use PRISM-games";
+        CompiledModel {
+            obstacle: Some(obstacle.to_owned()),
+            header: self.0,
+            formalism: self.0.of(input.text).to_uppercase(),
+            asks_consistency: true,
+            is_passed_over: true,
+            ..CompiledModel::default()
+        }
+    }
+
+    fn extents(&self) -> Vec<Span> {
+        Vec::new()
     }
 }
 

@@ -49,6 +49,13 @@ pub(crate) fn is_free_name(word: &str) -> bool {
         && function::Function::named(word).is_none()
 }
 
+/// The first word of a text, if it is one of the model types that PRISM-games adds.
+fn game_type(text: &str) -> Option<Span> {
+    let mut lexer = <Token as logos::Logos>::lexer(text);
+    lexer.find(|token| !matches!(token, Ok(Token::Comment)))?.ok()?;
+    matches!(lexer.slice(), "smg" | "csg").then(|| Span::new(lexer.span().start, lexer.span().end))
+}
+
 /// Whether a model can start with this line.
 fn starts_model(line: &str) -> bool {
     Lexed::<Token>::new(line, Span::new(0, line.len())).kind(0).is_some_and(Token::starts_declaration)
